@@ -1,0 +1,383 @@
+//! The core program: what the checker hands to the runtime, with names resolved and types erased.
+//!
+//! Everything is an expression, evaluated left to right; a statement's value is `""`. Each operation is
+//! given only operands of the kinds it names. An expression that never yields (`Break`, a call of `Fail`)
+//! may stand anywhere, in the middle of another too. Records are tuples, their fields sorted by name.
+
+use crate::diagnostic::Span;
+use crate::pattern::Automaton;
+
+/// A variable, numbered through the whole program. It belongs to the one function that declares it, as a
+/// parameter, by `Let` or in a pattern. Any other function that mentions it, or that calls or mentions a
+/// function that does, captures its value: such a variable is never assigned, and is set by then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Local(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MatcherId(pub u32);
+
+/// `functions` and `matchers` may hold entries that `main` never reaches.
+#[derive(Debug)]
+pub struct Program {
+    pub main: Expr,
+    pub functions: Vec<Function>,
+    pub matchers: Vec<TextMatcher>,
+    /// Every `Local` is below this.
+    pub local_count: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub parameters: Vec<Local>,
+    pub body: Expr,
+}
+
+/// The arms of a `match`, `rewrite` or `scan` over text, as one automaton.
+#[derive(Clone, Debug)]
+pub struct TextMatcher {
+    pub automaton: Automaton,
+    /// Indexed by the `binder` of a tag.
+    pub binders: Vec<Binder>,
+    /// Indexed by the `repeat` of a tag: the binders that it holds, each with the level whose list it fills.
+    pub repeats: Vec<Vec<(u32, usize)>>,
+}
+
+/// A binder under n repetitions has n + 1 levels: lists, from the outermost, and last the text.
+///
+/// Every level starts absent. `Open` to `Close` sets the last. `BeginRepeat` sets a level to the empty
+/// list, and `EndIteration` moves the next level into that list, leaving it absent again. The binder's
+/// value is the first level.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub arm: u32,
+    pub local: Local,
+    /// For each level, whether it is an `Option`. One that is not is always set by the time it is read.
+    pub optional: Vec<bool>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Text(String),
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    None,
+    Some(Box<Expr>),
+    List(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    EmptyMap,
+    Local(Local),
+    /// A function or closure as a value.
+    Function(FunctionId),
+    Field(Box<Expr>, usize),
+    /// Texts joined, by `++` or in a string literal.
+    Concat(Vec<Expr>),
+    Call {
+        function: FunctionId,
+        arguments: Vec<Expr>,
+        span: Span,
+    },
+    CallValue {
+        callee: Box<Expr>,
+        arguments: Vec<Expr>,
+        span: Span,
+    },
+    Builtin {
+        builtin: Builtin,
+        arguments: Vec<Expr>,
+        span: Span,
+    },
+    And(Box<Expr>, Box<Expr>),
+    Or(Box<Expr>, Box<Expr>),
+    Not(Box<Expr>),
+    /// What an option holds, or else the second operand, which is evaluated only then.
+    Default(Box<Expr>, Box<Expr>),
+    If {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+    /// A `Bool`. Where it is true, the pattern's variables are set.
+    Is {
+        subject: Box<Expr>,
+        pattern: Pattern,
+    },
+    /// Some arm always applies, to the value that the subject had before any guard ran.
+    Match {
+        subject: Box<Expr>,
+        arms: Vec<Arm>,
+    },
+    /// The subject with each match replaced by its arm's text. An arm may leave by `Break` or `Return`.
+    Rewrite {
+        subject: Box<Expr>,
+        matcher: MatcherId,
+        arms: Vec<Expr>,
+    },
+    /// The list of each match's arm's value.
+    Scan {
+        subject: Box<Expr>,
+        matcher: MatcherId,
+        arms: Vec<Expr>,
+    },
+    /// The value of the last, or `""`.
+    Block(Vec<Expr>),
+    Let(Local, Box<Expr>),
+    /// Evaluates the place's keys from the outside in, then `value`, and only then reads the place.
+    Assign {
+        place: Place,
+        update: Update,
+        value: Box<Expr>,
+        span: Span,
+    },
+    /// `Break` and `Continue` are never in the condition, unless inside a loop of its own.
+    While {
+        condition: Box<Expr>,
+        body: Box<Expr>,
+    },
+    /// The source is evaluated once; the loop does not see later changes to it.
+    For {
+        item: Local,
+        source: Source,
+        body: Box<Expr>,
+    },
+    Break,
+    Continue,
+    /// Only in a function.
+    Return(Box<Expr>),
+}
+
+impl Default for Expr {
+    fn default() -> Self {
+        Expr::Block(Vec::new())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Anything,
+    Bind(Local, Box<Pattern>),
+    /// Holds when the matcher's answer is this arm. Neighbouring arms of a `Match` share a matcher, in
+    /// order from its arm 0, so that it runs once for them all; only the last of them can have a guard.
+    /// Anywhere else a matcher has one arm.
+    Text {
+        matcher: MatcherId,
+        arm: u32,
+    },
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    None,
+    Some(Box<Pattern>),
+    Tuple(Vec<Pattern>),
+    /// The first branch that holds, after which its expression runs to set the variables they share.
+    Choice(Vec<(Pattern, Expr)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// The lines of the input that nothing has read yet.
+    Lines,
+    /// From the first `Int` up to, and without, the second.
+    Range(Box<Expr>, Box<Expr>),
+    List(Box<Expr>),
+    /// Its `(key, value)` tuples.
+    Map(Box<Expr>),
+    /// Its characters, each as a text.
+    Text(Box<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub root: Local,
+    pub path: Vec<Access>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Access {
+    Field(usize),
+    /// Negative counts from the end. Out of range stops the run.
+    ListIndex(Expr),
+    /// A new key starts from `start`, a constant. Without one, a new key can only be the last step of a
+    /// `Set`, and otherwise stops the run.
+    MapKey {
+        key: Expr,
+        start: Option<Expr>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Update {
+    Set,
+    Int(Arithmetic),
+    Float(Arithmetic),
+    AppendText,
+    AppendList,
+}
+
+/// Overflow, division by zero, NaN and infinity stop the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    /// Only on floats.
+    Divide,
+    /// Rounds down.
+    FloorDivide,
+    /// Has the sign of the divisor.
+    Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// A type with its sets erased: enough to write a value as JSON.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Text, a number or a `Bool`.
+    Scalar,
+    Option(Box<Shape>),
+    List(Box<Shape>),
+    /// Its keys are scalars, written as JSON strings.
+    Map(Box<Shape>),
+    Tuple(Vec<Shape>),
+    /// The fields in the order to write them, each with its index in the tuple.
+    Record(Vec<(String, usize, Shape)>),
+}
+
+/// Positions and lengths in text count characters. White space is `[ \t\n\v\f\r]`, as `\s` is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Int(Arithmetic),
+    Float(Arithmetic),
+    NegateInt,
+    NegateFloat,
+    CompareInt(Comparison),
+    /// Two values of one shape with no function inside, or an `Int` and a `Float`, compared exactly. Text
+    /// goes by code point, `false` and `None` first, tuples and lists field by field. Maps are only tested
+    /// for equality, whatever their order.
+    Compare(Comparison),
+    /// `(from, to)`: the list of `Int`s without `to`.
+    Range,
+
+    /// One text, to standard output. `println` is a `Print` of a `Concat`.
+    Print,
+    /// One text, to standard error.
+    PrintError,
+    /// `(message)`: stops the run with status 3.
+    Fail,
+    /// `(code)`: ends the run. A code outside 0 to 255 is a failure.
+    Exit,
+
+    /// Fails at the end of the input.
+    ReadLine,
+    /// All that is unread, with its line ends.
+    ReadAll,
+    AtEnd,
+    /// Of the line last read; `-` for standard input.
+    FileName,
+    /// Of the line last read, within its file; 0 before the first.
+    LineNumber,
+    /// `(name)`: an optional text.
+    Arg,
+    /// `(name)`: an optional text.
+    Env,
+
+    /// An `Int`, `Float` or `Bool` as text. A float has the shortest digits that read back the same, is a
+    /// JSON number, has no `.0`, and is `0` for either zero.
+    Show,
+    /// One JSON text, with no white space added. `None` is `null` and a tuple is an array.
+    ToJson(Shape),
+    /// A text with `\`, tab, line feed and carriage return written `\\`, `\t`, `\n` and `\r`.
+    EscapeCell,
+
+    /// Of a text, list or map.
+    Len,
+    /// `(text, separator)`: at least one piece, unless the separator is empty, which gives the characters.
+    Split,
+    /// The runs of what is not white space.
+    Fields,
+    /// `(list, separator)`.
+    Join,
+    Trim,
+    /// As `str::to_lowercase`.
+    Lower,
+    /// As `str::to_uppercase`.
+    Upper,
+    /// `(text or list, from)` or `(text or list, from, to)`. Negative counts from the end; both are clamped.
+    Slice,
+    /// `(text, width, fill)`, the fill being one character.
+    PadLeft,
+    PadRight,
+    /// `(text, part)`, `(list, entry)` or `(map, key)`.
+    Contains,
+    /// `(text, old, new)`: every occurrence, from the left. An empty `old` changes nothing.
+    Replace,
+
+    /// Of a text in `/[+-]?\d+/`. Overflow stops the run.
+    ParseInt,
+    /// Of a text in `/[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?/`. Infinity stops the run.
+    ParseFloat,
+    /// Of any text: `None` wherever `ParseInt` would not do.
+    TryInt,
+    /// Of any text: `None` wherever `ParseFloat` would not do.
+    TryFloat,
+    IntToFloat,
+    /// A `Float` to an `Int`, towards zero.
+    Truncate,
+    /// A `Float` to the nearest `Int`, halves away from zero.
+    Round,
+    /// `(Int or Float, places)`: in `/-?(0|[1-9]\d*)/`, with a point and exactly `places` digits unless that
+    /// is 0, and no sign on zero. Places outside 0 to 1000 stop the run.
+    Fixed,
+    /// Of an `Int` or a `Float`.
+    Abs,
+    /// Of two values that `Compare` orders.
+    Min,
+    Max,
+    /// Of a list: an option.
+    Least,
+    Greatest,
+    SumInts,
+    SumFloats,
+
+    /// `(list, index)`: an option. Negative counts from the end.
+    ListGet,
+    /// `(map, key)`: an option. Keys are anything that `Compare` orders.
+    MapGet,
+    /// Two lists.
+    ConcatLists,
+    /// Stable, in the order of `Compare`.
+    Sort,
+    /// `(list, keys)`, equally long: the list in the stable order of the keys.
+    SortByKeys,
+    /// Of a list or a text.
+    Reverse,
+    /// `(list or text, count)`: the first `count`, clamped to between none and all.
+    Take,
+    /// Two lists: pairs, as many as the shorter has.
+    Zip,
+    /// A map's `(key, value)` tuples, or a text's characters.
+    Items,
+    Keys,
+    Values,
+    /// `(map, key)`: the map without the key, in the same order.
+    Remove,
+}

@@ -1,0 +1,122 @@
+//! What is said about a script: places, codes and witnesses, and their rendering.
+
+mod source;
+
+pub use source::{FileId, Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// The stable name of a kind of diagnostic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Code {
+    Syntax,
+    UnknownName,
+    DuplicateName,
+    UnsupportedRegex,
+    TypeMismatch,
+    NonExhaustive,
+    UnreachableArm,
+    OutputMismatch,
+    ProofFailed,
+    NonLinear,
+    NotRegular,
+    OpaqueInSequence,
+    BreaksAbstraction,
+    LikelyMistake,
+    TooComplex,
+    UnusedValue,
+    /// A well-formed construct in a place that does not allow it, such as `break` outside a loop.
+    Misplaced,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Code::Syntax => "syntax",
+            Code::UnknownName => "unknown-name",
+            Code::DuplicateName => "duplicate-name",
+            Code::UnsupportedRegex => "unsupported-regex",
+            Code::TypeMismatch => "type-mismatch",
+            Code::NonExhaustive => "non-exhaustive",
+            Code::UnreachableArm => "unreachable-arm",
+            Code::OutputMismatch => "output-mismatch",
+            Code::ProofFailed => "proof-failed",
+            Code::NonLinear => "non-linear",
+            Code::NotRegular => "not-regular",
+            Code::OpaqueInSequence => "opaque-in-sequence",
+            Code::BreaksAbstraction => "breaks-abstraction",
+            Code::LikelyMistake => "likely-mistake",
+            Code::TooComplex => "too-complex",
+            Code::UnusedValue => "unused-value",
+            Code::Misplaced => "misplaced",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub span: Span,
+    /// One line that stands on its own: it is all that `--json` shows.
+    pub message: String,
+    /// Written under the span.
+    pub label: Option<String>,
+    /// Other places that explain this one, in any file.
+    pub related: Vec<(Span, String)>,
+    /// The counterexample as raw text, for `--json`. People read it in the label or a note.
+    pub witness: Option<String>,
+    pub notes: Vec<String>,
+    /// The way out.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Diagnostic {
+            severity: Severity::Error,
+            code,
+            span,
+            message: message.into(),
+            label: None,
+            related: Vec::new(),
+            witness: None,
+            notes: Vec::new(),
+            help: None,
+        }
+    }
+
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Self::error(code, span, message) }
+    }
+
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Diagnostic { label: Some(label.into()), ..self }
+    }
+
+    pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    pub fn witness(self, witness: impl Into<String>) -> Self {
+        Diagnostic { witness: Some(witness.into()), ..self }
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

@@ -1,0 +1,22 @@
+//! Relam: a text-processing language whose string types are regular expressions.
+//!
+//! Each module imports only from those declared above it; `docs/architecture.md` says what each is for.
+#![allow(dead_code)]
+
+mod diagnostic;
+
+mod regular;
+
+mod syntax;
+
+mod pattern;
+
+mod matcher;
+
+mod formats;
+
+mod check;
+
+mod runtime;
+
+mod cli;
