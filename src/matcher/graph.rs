@@ -1,0 +1,146 @@
+//! An automaton over characters alone, with what can be known of each state's future before any run.
+
+use crate::pattern::{Automaton, State, StateId};
+use crate::regular::CharSet;
+
+/// A set of characters known from below: exactly for ASCII, and all or nothing for the rest.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Cover {
+    ascii: u128,
+    beyond: bool,
+}
+
+impl Cover {
+    pub const ALL: Cover = Cover { ascii: u128::MAX, beyond: true };
+
+    fn of(chars: &CharSet) -> Cover {
+        const BEYOND_ASCII: usize = char::MAX as usize + 1 - 0x800 - 0x80;
+        let ascii = chars.ranges().take_while(|range| range.0.is_ascii()).fold(0, |bits, (first, last)| {
+            bits | (u128::MAX << u32::from(first)) & (u128::MAX >> (127 - u32::from(last).min(127)))
+        });
+        Cover { ascii, beyond: chars.len() - ascii.count_ones() as usize == BEYOND_ASCII }
+    }
+
+    pub fn union(self, other: Cover) -> Cover {
+        Cover { ascii: self.ascii | other.ascii, beyond: self.beyond || other.beyond }
+    }
+}
+
+pub struct Set {
+    pub chars: CharSet,
+    pub cover: Cover,
+}
+
+impl Set {
+    pub fn contains(&self, c: char) -> bool {
+        if c.is_ascii() {
+            self.cover.ascii >> u32::from(c) & 1 == 1
+        } else {
+            self.cover.beyond || self.chars.contains(c)
+        }
+    }
+}
+
+/// The arms that a state can reach.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arms {
+    None,
+    One(u32),
+    Several,
+}
+
+impl Arms {
+    fn union(self, other: Arms) -> Arms {
+        match (self, other) {
+            (Arms::None, arms) | (arms, Arms::None) => arms,
+            _ if self == other => self,
+            _ => Arms::Several,
+        }
+    }
+}
+
+pub struct Graph {
+    pub states: Vec<State>,
+    pub start: StateId,
+    pub sets: Vec<Set>,
+    pub has_tags: bool,
+    pub arms: Vec<Arms>,
+    /// The states known to accept every text.
+    pub sure: Vec<bool>,
+}
+
+impl Graph {
+    pub fn new(automaton: &Automaton) -> Graph {
+        let states = automaton.states.clone();
+        let sets: Vec<Set> = automaton
+            .sets
+            .iter()
+            .map(|set| Set { chars: set.chars().clone(), cover: Cover::of(set.chars()) })
+            .collect();
+        let solver = Solver::new(&states);
+        let arms = solver.solve(Arms::None, |state, arms| match *state {
+            State::Accept { arm } => Arms::One(arm),
+            State::Step { set, .. } if sets[set as usize].chars.is_empty() => Arms::None,
+            _ => successors(state).iter().fold(Arms::None, |all, next| all.union(arms[next.index()])),
+        });
+        let can_end = solver.solve(false, |state, can_end| match state {
+            State::Accept { .. } => true,
+            State::Step { .. } => false,
+            _ => successors(state).iter().any(|next| can_end[next.index()]),
+        });
+        // The characters that lead to a sure state. Solving from above lets a loop rely on itself.
+        let is_sure = |state: usize, covers: &[Cover]| can_end[state] && covers[state] == Cover::ALL;
+        let covers = solver.solve(Cover::ALL, |state, covers| match *state {
+            State::Step { set, next } if is_sure(next.index(), covers) => sets[set as usize].cover,
+            State::Step { .. } => Cover::default(),
+            _ => successors(state).iter().fold(Cover::default(), |all, next| all.union(covers[next.index()])),
+        });
+        let sure = (0..states.len()).map(|state| is_sure(state, &covers)).collect();
+        let has_tags = states.iter().any(|state| matches!(state, State::Tag { .. }));
+        Graph { states, start: automaton.start, sets, has_tags, arms, sure }
+    }
+}
+
+fn successors(state: &State) -> &[StateId] {
+    match state {
+        State::Step { next, .. } | State::Tag { next, .. } => std::slice::from_ref(next),
+        State::Choice(branches) => branches,
+        State::Accept { .. } => &[],
+    }
+}
+
+/// Finds fixed points of facts that flow from a state's successors to the state.
+struct Solver<'a> {
+    states: &'a [State],
+    /// Every edge as (target, source), sorted.
+    edges: Vec<(StateId, u32)>,
+}
+
+impl<'a> Solver<'a> {
+    fn new(states: &'a [State]) -> Self {
+        let from = |(source, state)| successors(state).iter().map(move |&target| (target, source));
+        let mut edges: Vec<_> = (0..).zip(states).flat_map(from).collect();
+        edges.sort_unstable();
+        Solver { states, edges }
+    }
+
+    fn solve<T: Copy + PartialEq>(&self, initial: T, rule: impl Fn(&State, &[T]) -> T) -> Vec<T> {
+        let mut facts = vec![initial; self.states.len()];
+        let mut queue: std::collections::VecDeque<usize> = (0..facts.len()).collect();
+        let mut queued = vec![true; facts.len()];
+        while let Some(state) = queue.pop_front() {
+            queued[state] = false;
+            let fact = rule(&self.states[state], &facts);
+            if std::mem::replace(&mut facts[state], fact) == fact {
+                continue;
+            }
+            let first = self.edges.partition_point(|edge| edge.0.index() < state);
+            for &(_, source) in self.edges[first..].iter().take_while(|edge| edge.0.index() == state) {
+                if !std::mem::replace(&mut queued[source as usize], true) {
+                    queue.push_back(source as usize);
+                }
+            }
+        }
+        facts
+    }
+}

@@ -1,0 +1,231 @@
+//! Advancing an ordered list of threads by one character: the step that every engine is built from.
+//!
+//! A *thread* is the state that a path has reached just after consuming a character. It moves on through
+//! choices and tags only when the next character is known, so that a tag belongs to the few paths that can
+//! take that character. Of two paths that meet, the later is dropped, as is every path ranked below one that
+//! can no longer fail.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::graph::{Arms, Cover, Graph};
+use crate::pattern::{Automaton, State, StateId};
+
+/// A sequence of tags, held in [`Trails`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trail(u32);
+
+impl Trail {
+    pub const EMPTY: Trail = Trail(u32::MAX);
+}
+
+/// Sequences of tags that share their beginnings.
+#[derive(Default)]
+pub struct Trails(Vec<(Trail, u32)>);
+
+impl Trails {
+    fn extend(&mut self, trail: Trail, tag: u32) -> Trail {
+        self.0.push((trail, tag));
+        Trail(self.0.len() as u32 - 1)
+    }
+
+    /// The tags, last first.
+    pub fn backwards(&self, mut trail: Trail) -> impl Iterator<Item = u32> {
+        std::iter::from_fn(move || {
+            let &(before, tag) = self.0.get(trail.0 as usize)?;
+            trail = before;
+            Some(tag)
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+/// Where a path came from: its place in the list before, and the tags that it has passed since.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub source: u32,
+    pub trail: Trail,
+}
+
+/// A set of states that is emptied in constant time.
+struct Marks {
+    rounds: Vec<u32>,
+    round: u32,
+}
+
+impl Marks {
+    fn new(states: usize) -> Marks {
+        Marks { rounds: vec![0; states], round: 0 }
+    }
+
+    fn clear(&mut self) {
+        if self.round == u32::MAX {
+            *self = Marks::new(self.rounds.len());
+        }
+        self.round += 1;
+    }
+
+    fn insert(&mut self, state: StateId) -> bool {
+        std::mem::replace(&mut self.rounds[state.index()], self.round) != self.round
+    }
+}
+
+struct Walker {
+    seen: Marks,
+    stack: Vec<(StateId, Trail)>,
+}
+
+impl Walker {
+    /// Visits, best first, each `Step` and `Accept` that the threads reach without consuming anything.
+    fn walk<T>(
+        &mut self,
+        graph: &Graph,
+        threads: &[StateId],
+        trails: &mut Trails,
+        mut visit: impl FnMut(&State, Origin) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
+        self.seen.clear();
+        self.stack.clear();
+        for (source, &thread) in (0..).zip(threads) {
+            let mut pending = Some((thread, Trail::EMPTY));
+            while let Some((state, trail)) = pending.take().or_else(|| self.stack.pop()) {
+                if !self.seen.insert(state) {
+                    continue;
+                }
+                match &graph.states[state.index()] {
+                    State::Choice(branches) => self.stack.extend(branches.iter().rev().map(|&next| (next, trail))),
+                    &State::Tag { tag, next } => pending = Some((next, trails.extend(trail, tag))),
+                    leaf => visit(leaf, Origin { source, trail })?,
+                }
+            }
+        }
+        Continue(())
+    }
+}
+
+/// The search for a settled thread's future gives up after this many threads.
+const SETTLED_SEARCH: usize = 32;
+
+pub struct Stepper {
+    pub graph: Graph,
+    walker: Walker,
+    reached: Marks,
+    settled: Vec<Option<bool>>,
+}
+
+impl Stepper {
+    pub fn new(automaton: &Automaton) -> Stepper {
+        let states = automaton.states.len();
+        Stepper {
+            graph: Graph::new(automaton),
+            walker: Walker { seen: Marks::new(states), stack: Vec::new() },
+            reached: Marks::new(states),
+            settled: vec![None; states],
+        }
+    }
+
+    /// Replaces `after` with the threads that take `c`, and adds the origin of each to `origins`.
+    pub fn step(
+        &mut self,
+        threads: &[StateId],
+        c: char,
+        after: &mut Vec<StateId>,
+        origins: &mut Vec<Origin>,
+        trails: &mut Trails,
+    ) {
+        let Stepper { graph, walker, reached, .. } = self;
+        after.clear();
+        reached.clear();
+        let _ = walker.walk(graph, threads, trails, |leaf, origin| match *leaf {
+            State::Step { set, next }
+                if graph.sets[set as usize].contains(c)
+                    && graph.arms[next.index()] != Arms::None
+                    && reached.insert(next) =>
+            {
+                after.push(next);
+                origins.push(origin);
+                if graph.sure[next.index()] { Break(()) } else { Continue(()) }
+            }
+            _ => Continue(()),
+        });
+    }
+
+    /// The winning arm and path, if the subject ends here.
+    pub fn finish(&mut self, threads: &[StateId], trails: &mut Trails) -> Option<(u32, Origin)> {
+        let accept = |leaf: &State, origin| match *leaf {
+            State::Accept { arm } => Break((arm, origin)),
+            _ => Continue(()),
+        };
+        self.walker.walk(&self.graph, threads, trails, accept).break_value()
+    }
+
+    /// Whether the rest of the subject need not be read: whatever it is, the result is that of `finish`, with
+    /// the tags at the subject's end.
+    pub fn is_settled(&mut self, threads: &[StateId]) -> bool {
+        let &[thread] = threads else { return false };
+        if !self.graph.sure[thread.index()] {
+            return false;
+        }
+        let settled = self.settled[thread.index()].unwrap_or_else(|| self.has_one_future(thread));
+        self.settled[thread.index()] = Some(settled);
+        settled
+    }
+
+    /// Whether all the paths from a thread that could win pass no tag before the end, and then end alike.
+    fn has_one_future(&mut self, thread: StateId) -> bool {
+        if !self.graph.has_tags && self.graph.arms[thread.index()] != Arms::Several {
+            return true;
+        }
+        let mut trails = Trails::default();
+        let mut only_ending = None;
+        let mut found = vec![thread];
+        for index in 0..SETTLED_SEARCH {
+            let Some(&thread) = found.get(index) else { return true };
+            if let Some((arm, origin)) = self.finish(&[thread], &mut trails) {
+                let ending = (arm, trails.backwards(origin.trail).collect::<Vec<_>>());
+                if *only_ending.get_or_insert_with(|| ending.clone()) != ending {
+                    return false;
+                }
+            }
+            let (graph, mut taken) = (&self.graph, Cover::default());
+            let search = self.walker.walk(graph, &[thread], &mut trails, |leaf, origin| {
+                let &State::Step { set, next } = leaf else { return Continue(()) };
+                if taken == Cover::ALL || graph.arms[next.index()] == Arms::None {
+                    return Continue(());
+                }
+                if origin.trail != Trail::EMPTY || found.len() > SETTLED_SEARCH {
+                    return Break(());
+                }
+                if graph.sure[next.index()] {
+                    taken = taken.union(graph.sets[set as usize].cover);
+                }
+                if !found.contains(&next) {
+                    found.push(next);
+                }
+                Continue(())
+            });
+            if search.is_break() {
+                return false;
+            }
+        }
+        false
+    }
+}
+
+/// The character that starts at `at`, and its length. Bytes that are not UTF-8 give some character.
+pub fn decode(subject: &[u8], at: usize) -> (char, usize) {
+    let lead = subject[at];
+    if lead.is_ascii() {
+        return (lead.into(), 1);
+    }
+    let width = (lead.leading_ones() as usize).min(4).min(subject.len() - at);
+    let tail = &subject[at + 1..at + width];
+    let code = tail.iter().fold(u32::from(lead & (0x7f >> width)), |code, byte| code << 6 | u32::from(byte & 0x3f));
+    (char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), width)
+}
