@@ -1,0 +1,75 @@
+//! What a run is given by its surroundings, and how it can go wrong.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+
+use crate::diagnostic::Span;
+use crate::matcher::Engine;
+
+/// A run buffers its own reads and writes, so the streams here are best unbuffered.
+pub struct Host<'a> {
+    /// Read in order, as one stream of lines.
+    pub inputs: Vec<Input<'a>>,
+    pub stdout: &'a mut dyn Write,
+    pub stderr: &'a mut dyn Write,
+    /// The names and texts of `--arg`. Of two with one name, the later counts.
+    pub arguments: Vec<(String, String)>,
+    pub environment: &'a dyn Fn(&str) -> Option<String>,
+    pub engine: Engine,
+}
+
+pub struct Input<'a> {
+    /// `-` for standard input.
+    pub name: String,
+    /// Called when the input's turn comes, if it ever does.
+    pub open: Opener<'a>,
+}
+
+pub type Opener<'a> = Box<dyn FnOnce() -> io::Result<Box<dyn Read + 'a>> + 'a>;
+
+/// Why a run stopped early. All that it printed before has been written out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub kind: FailureKind,
+    /// One line that names the cause and the values.
+    pub message: String,
+    /// The operation in the script that failed.
+    pub span: Option<Span>,
+    /// The bad input, or else the line last read.
+    pub place: Option<InputPlace>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailureKind {
+    /// An input could not be read, or the output written.
+    Io,
+    /// Bad input, overflow, `fail` and the like.
+    Run,
+    /// A stated limit was passed.
+    Limit,
+}
+
+impl FailureKind {
+    pub fn exit_status(self) -> u8 {
+        match self {
+            FailureKind::Io => 2,
+            FailureKind::Run => 3,
+            FailureKind::Limit => 4,
+        }
+    }
+}
+
+/// Shown as `file:line` or `file:line:column`. Both count from 1, and columns count characters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InputPlace {
+    pub file: String,
+    pub line: u64,
+    pub column: Option<u64>,
+}
+
+impl fmt::Display for InputPlace {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)?;
+        self.column.map_or(Ok(()), |column| write!(out, ":{column}"))
+    }
+}
