@@ -1,6 +1,6 @@
 //! Patterns as trees whose choices are ordered, with names already resolved.
 
-use crate::regular::ItemSet;
+use crate::regular::{CharSet, ItemSet, Term};
 use crate::syntax::regex::Look;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,4 +23,45 @@ pub enum Ordered {
         body: Box<Ordered>,
     },
     Look(Look),
+    /// A sequence of a type, the longest first.
+    Longest(Term),
+}
+
+impl Ordered {
+    pub fn text(text: &str) -> Self {
+        Ordered::Sequence(text.chars().map(|c| Ordered::Item(CharSet::single(c).into())).collect())
+    }
+
+    /// `_`: whatever is there, as little as lets the rest match.
+    pub fn wildcard() -> Self {
+        Ordered::Item(ItemSet::all()).repeated(0, None, true)
+    }
+
+    /// A repetition that gathers no lists.
+    pub fn repeated(self, min: u32, max: Option<u32>, lazy: bool) -> Self {
+        Ordered::Repeat { body: Box::new(self), min, max, lazy, lists: None }
+    }
+
+    pub fn bound(self, binder: u32) -> Self {
+        Ordered::Bind { binder, body: Box::new(self) }
+    }
+
+    /// Whether this pattern, or any inside it, passes a test.
+    pub fn contains(&self, test: &impl Fn(&Ordered) -> bool) -> bool {
+        test(self)
+            || match self {
+                Ordered::Sequence(parts) | Ordered::Choice(parts) => parts.iter().any(|part| part.contains(test)),
+                Ordered::Repeat { body, .. } | Ordered::Bind { body, .. } => body.contains(test),
+                Ordered::Item(_) | Ordered::Look(_) | Ordered::Longest(_) => false,
+            }
+    }
+
+    pub fn binds(&self) -> bool {
+        self.contains(&|part| matches!(part, Ordered::Bind { .. }))
+    }
+
+    /// Whether it has an anchor or a word boundary, and so depends on what is around it.
+    pub fn looks_around(&self) -> bool {
+        self.contains(&|part| matches!(part, Ordered::Look(_)))
+    }
 }

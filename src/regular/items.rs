@@ -3,12 +3,27 @@
 //! An item is a character or an element. The algorithms over sequences use only the Boolean operations,
 //! emptiness and `example` of this module, so they do not depend on how finely elements are told apart.
 
+use std::fmt;
+
 use super::CharSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Item {
     Char(char),
     Element,
+}
+
+/// One sequence of items.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Word(pub Vec<Item>);
+
+impl fmt::Display for Word {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.iter().try_for_each(|item| match item {
+            Item::Char(c) => write!(out, "{c}"),
+            Item::Element => write!(out, "<a/>"),
+        })
+    }
 }
 
 /// A set of elements. No type names a particular element, so a set holds all of them or none.
@@ -77,8 +92,9 @@ impl ItemSet {
         }
     }
 
-    pub fn union(&self, other: &Self) -> Self {
-        ItemSet { chars: self.chars.union(&other.chars), elements: self.elements.max(other.elements) }
+    pub fn union_of<'a>(sets: impl Iterator<Item = &'a ItemSet> + Clone) -> Self {
+        let elements = sets.clone().map(|set| set.elements).max().unwrap_or(Elements::None);
+        ItemSet { chars: CharSet::from_ranges(sets.flat_map(|set| set.chars.ranges())), elements }
     }
 
     pub fn intersect(&self, other: &Self) -> Self {

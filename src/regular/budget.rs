@@ -1,0 +1,68 @@
+//! The bounds on work and memory that turn a hopeless search into an answer of "too complex".
+
+use super::Algebra;
+
+/// A search passed its budget, and decided nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooComplex;
+
+pub type Search<T> = Result<T, TooComplex>;
+
+/// Steps that one question may take. A step is about one hash-table operation.
+const STEPS: u64 = 5_000_000;
+/// All the questions about one script may take this many times the budget of one.
+const QUESTIONS: u64 = 20;
+/// Terms and cached moves that may be kept, as a multiple of the steps of one question.
+const STORAGE: u64 = 3;
+
+pub(super) struct Budget {
+    per_question: u64,
+    spent: u64,
+    /// The value of `spent` at which the current question fails, if one is being asked.
+    deadline: Option<u64>,
+    stored: u64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget { per_question: STEPS, spent: 0, deadline: None, stored: 0 }
+    }
+}
+
+impl Budget {
+    pub(super) fn store(&mut self, entries: usize) {
+        self.stored += entries as u64;
+        self.spent += entries as u64;
+    }
+}
+
+impl Algebra {
+    /// Asks a question with the full budget, or with what is left of the question that it is part of.
+    pub fn question<T>(&mut self, ask: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
+        self.briefly(u64::MAX, ask)
+    }
+
+    /// Asks a question that is worth at most `steps`.
+    pub fn briefly<T>(&mut self, steps: u64, ask: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
+        let budget = &mut self.budget;
+        let outer = budget.deadline;
+        let own = budget.spent + steps.min(budget.per_question);
+        budget.deadline = Some(own.min(outer.unwrap_or(budget.per_question.saturating_mul(QUESTIONS))));
+        let answer = ask(self);
+        self.budget.deadline = outer;
+        answer
+    }
+
+    /// Counts work towards the current question.
+    pub fn spend(&mut self, steps: usize) -> Search<()> {
+        self.budget.spent += steps as u64;
+        let late = self.budget.deadline.is_some_and(|deadline| self.budget.spent > deadline);
+        if late || self.is_exhausted() { Err(TooComplex) } else { Ok(()) }
+    }
+
+    /// Whether the budget of the whole script is gone, so that every further question would fail.
+    pub fn is_exhausted(&self) -> bool {
+        let Budget { per_question, spent, stored, .. } = self.budget;
+        spent > per_question.saturating_mul(QUESTIONS) || stored > per_question.saturating_mul(STORAGE)
+    }
+}
