@@ -6,7 +6,7 @@ use crate::regular::CharSet;
 /// A set of characters known from below: exactly for ASCII, and all or nothing for the rest.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Cover {
-    ascii: u128,
+    pub ascii: u128,
     beyond: bool,
 }
 
@@ -32,6 +32,16 @@ pub struct Set {
 }
 
 impl Set {
+    /// Whether it has any character beyond ASCII.
+    pub fn has_wide(&self) -> bool {
+        self.chars.ranges().any(|range| !range.1.is_ascii())
+    }
+
+    /// Whether it has some of the characters beyond ASCII, but not all.
+    pub fn divides_wide(&self) -> bool {
+        !self.cover.beyond && self.has_wide()
+    }
+
     pub fn contains(&self, c: char) -> bool {
         if c.is_ascii() {
             self.cover.ascii >> u32::from(c) & 1 == 1

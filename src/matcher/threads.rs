@@ -112,6 +112,19 @@ impl Walker {
 /// The search for a settled thread's future gives up after this many threads.
 const SETTLED_SEARCH: usize = 32;
 
+/// All that some threads can do next, in no order.
+#[derive(Default)]
+pub struct Fan {
+    pub can_end: bool,
+    /// The ASCII characters that one of them takes.
+    pub ascii: u128,
+    /// Whether one takes a character beyond ASCII.
+    pub takes_wide: bool,
+    /// Whether one takes some of those but not all.
+    pub divides_wide: bool,
+    pub next: Vec<StateId>,
+}
+
 pub struct Stepper {
     pub graph: Graph,
     walker: Walker,
@@ -163,6 +176,23 @@ impl Stepper {
             _ => Continue(()),
         };
         self.walker.walk(&self.graph, threads, trails, accept).break_value()
+    }
+
+    pub fn fan_out(&mut self, threads: &[StateId]) -> Fan {
+        let mut fan = Fan::default();
+        let _ = self.walker.walk::<()>(&self.graph, threads, &mut Trails::default(), |leaf, _| {
+            if let &State::Step { set, next } = leaf {
+                let set = &self.graph.sets[set as usize];
+                fan.ascii |= set.cover.ascii;
+                fan.takes_wide |= set.has_wide();
+                fan.divides_wide |= set.divides_wide();
+                fan.next.push(next);
+            } else {
+                fan.can_end = true;
+            }
+            Continue(())
+        });
+        fan
     }
 
     /// Whether the rest of the subject need not be read: whatever it is, the result is that of `finish`, with
@@ -219,6 +249,7 @@ impl Stepper {
 }
 
 /// The character that starts at `at`, and its length. Bytes that are not UTF-8 give some character.
+#[inline]
 pub fn decode(subject: &[u8], at: usize) -> (char, usize) {
     let lead = subject[at];
     if lead.is_ascii() {

@@ -30,7 +30,8 @@ pub struct TwoPhase {
 }
 
 impl TwoPhase {
-    pub fn run(&mut self, stepper: &mut Stepper, subject: &[u8], events: &mut Vec<Event>) -> Option<u32> {
+    /// The winning arm, and how many bytes had to be read.
+    pub fn run(&mut self, stepper: &mut Stepper, subject: &[u8], events: &mut Vec<Event>) -> (Option<u32>, usize) {
         events.clear();
         self.clear_log();
         self.threads.clear();
@@ -48,7 +49,7 @@ impl TwoPhase {
             at = self.advance(stepper, subject, at);
         }
 
-        let (arm, last) = stepper.finish(&self.threads, &mut self.trails)?;
+        let Some((arm, last)) = stepper.finish(&self.threads, &mut self.trails) else { return (None, at) };
         if stepper.graph.has_tags {
             self.report(last.trail, subject.len(), events);
             let mut winner = self.walk_back(last.source, events);
@@ -67,7 +68,7 @@ impl TwoPhase {
             }
             events.reverse();
         }
-        Some(arm)
+        (Some(arm), at)
     }
 
     fn clear_log(&mut self) {

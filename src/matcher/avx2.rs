@@ -1,0 +1,128 @@
+//! Strides with AVX2. All of the matcher's `unsafe` is here.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::dfa::Dfa;
+use super::log::Log;
+use super::scan::{Cursor, scan};
+use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Portable, Run, Skip, Vectors};
+
+/// Proof that the processor has the features that this module's functions enable.
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Avx2> {
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")).then_some(Avx2(()))
+    }
+
+    #[inline(always)]
+    pub fn scan<const TAGS: bool>(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+        #[target_feature(enable = "avx2,bmi1")]
+        fn enabled<const TAGS: bool>(
+            avx2: Avx2,
+            dfa: &Dfa,
+            bytes: &[u8],
+            end: usize,
+            cursor: &mut Cursor,
+            log: &mut Log,
+        ) {
+            scan::<_, TAGS>(avx2, dfa, bytes, end, cursor, log);
+        }
+        // SAFETY: `self` proves that the processor has the features.
+        unsafe { enabled::<TAGS>(self, dfa, bytes, end, cursor, log) }
+    }
+}
+
+impl Vectors for Avx2 {
+    #[inline(always)]
+    fn skip(self, skip: &Skip, bytes: &[u8], at: usize, end: usize) -> usize {
+        // SAFETY: `self` proves that the processor has the features.
+        unsafe {
+            match &skip.filter {
+                None => skip_plainly(skip, bytes, at, end),
+                Some(filter) => skip_filtering(skip, filter, bytes, at, end),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mismatch(self, run: &Run, bytes: &[u8; LANES]) -> usize {
+        // SAFETY: `self` proves that the processor has the features.
+        unsafe { mismatch(run, bytes) }
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn load(bytes: &[u8]) -> __m256i {
+    let bytes = &bytes[..LANES];
+    // SAFETY: the slice has the 32 bytes that are read, and the load needs no alignment.
+    unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+}
+
+/// A bit for each of the first 32 bytes, set if it is in the set.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn members(set: &ByteSet, bytes: &[u8]) -> u32 {
+    // SAFETY: the array has the 16 bytes that are read, and the load needs no alignment.
+    let unlike = _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(set.unlike.as_ptr().cast()) });
+    let bytes = load(bytes);
+    // A shuffle gives zero for a byte beyond ASCII.
+    let entry = _mm256_shuffle_epi8(unlike, bytes);
+    let high = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), _mm256_set1_epi8(7));
+    let bit = _mm256_shuffle_epi8(_mm256_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128])), high);
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(entry, bit), bit)) as u32 ^ set.beyond as u32
+}
+
+/// Two vectors a turn, so that most fields end in the first and the loop's branch is predicted.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn skip_plainly(skip: &Skip, bytes: &[u8], mut at: usize, end: usize) -> usize {
+    while let Some(block) = bytes.get(at..at + 2 * LANES) {
+        let stops = u64::from(members(&skip.stops, block)) | u64::from(members(&skip.stops, &block[LANES..])) << LANES;
+        if stops != 0 {
+            return end.min(at + stops.trailing_zeros() as usize);
+        }
+        at += 2 * LANES;
+        if at >= end {
+            return end;
+        }
+    }
+    skip_unpadded(skip, bytes, at, end)
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn skip_filtering(skip: &Skip, filter: &Filter, bytes: &[u8], mut at: usize, end: usize) -> usize {
+    while let Some(block) = bytes.get(at..at + LANES + MAX_PROBE) {
+        let [first, second] = &filter.probes;
+        let likely = members(&first.bytes, &block[first.offset..]) & members(&second.bytes, &block[second.offset..]);
+        let stops = members(&skip.stops, block) & likely | members(&filter.firm, block);
+        if stops != 0 {
+            return end.min(at + stops.trailing_zeros() as usize);
+        }
+        at += LANES;
+        if at >= end {
+            return end;
+        }
+    }
+    skip_unpadded(skip, bytes, at, end)
+}
+
+#[cold]
+fn skip_unpadded(skip: &Skip, bytes: &[u8], at: usize, end: usize) -> usize {
+    Portable.skip(skip, bytes, at, end)
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn mismatch(run: &Run, bytes: &[u8; LANES]) -> usize {
+    let bytes = load(bytes);
+    let mut excess = _mm256_set1_epi8(-1);
+    for (low, span) in run.low.iter().zip(&run.span) {
+        excess = _mm256_min_epu8(excess, _mm256_subs_epu8(_mm256_sub_epi8(bytes, load(low)), load(span)));
+    }
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(excess, _mm256_setzero_si256())).trailing_ones() as usize
+}
