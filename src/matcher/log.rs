@@ -38,7 +38,7 @@ impl Forks {
         const ALLOCATION: usize = 32;
         let index = match self.0.get_index_of(fork) {
             Some(index) => index,
-            None if self.0.len() == Mark::FORK.into() => return Err(OverBudget),
+            None if self.0.len() == usize::from(Mark::FORK) => return Err(OverBudget),
             None => {
                 let tags: usize = fork.iter().map(|new| new.tags.len().next_multiple_of(8) * size_of::<u32>()).sum();
                 budget.spend(2 * ALLOCATION + size_of_val(fork) + tags)?;
