@@ -1,7 +1,9 @@
 //! What is said about a script: places, codes and witnesses, and their rendering.
 
+mod render;
 mod source;
 
+pub use render::{printable, render, render_json, render_unplaced};
 pub use source::{FileId, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +15,11 @@ pub enum Severity {
 /// The stable name of a kind of diagnostic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
+    /// A file cannot be read, or the output written.
+    Io,
+    /// A run stopped on bad input, overflow, `fail` or the like.
+    RunFailed,
+    LimitPassed,
     Syntax,
     UnknownName,
     DuplicateName,
@@ -36,6 +43,9 @@ pub enum Code {
 impl Code {
     pub fn name(self) -> &'static str {
         match self {
+            Code::Io => "io",
+            Code::RunFailed => "run-failed",
+            Code::LimitPassed => "limit-passed",
             Code::Syntax => "syntax",
             Code::UnknownName => "unknown-name",
             Code::DuplicateName => "duplicate-name",

@@ -1,5 +1,7 @@
 //! Script texts, and places in them.
 
+use std::ops::Range;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
 
@@ -44,9 +46,21 @@ impl Sources {
 
     /// The line and column where a span starts, both from 1. Columns count characters.
     pub fn position(&self, span: Span) -> (usize, usize) {
+        let before = &self.text(span.file)[..self.range(span).start];
+        let line_start = self.line_start(span.file, before.len());
+        (memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1, before[line_start..].chars().count() + 1)
+    }
+
+    /// The nearest range of whole characters, whatever the span. A byte-order mark is in none.
+    pub(super) fn range(&self, span: Span) -> Range<usize> {
         let text = self.text(span.file);
-        let before = &text[..text.floor_char_boundary(span.start as usize)];
-        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        let start = text.floor_char_boundary(span.start as usize).max(self.line_start(span.file, 0));
+        start..text.ceil_char_boundary(span.end as usize).max(start)
+    }
+
+    pub(super) fn line_start(&self, file: FileId, offset: usize) -> usize {
+        let text = self.text(file);
+        let after_mark = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
+        text[..offset].rfind('\n').map_or(after_mark, |at| at + 1)
     }
 }
