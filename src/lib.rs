@@ -20,3 +20,6 @@ mod check;
 mod runtime;
 
 mod cli;
+
+#[doc(hidden)]
+pub use cli::main;

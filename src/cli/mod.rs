@@ -1,1 +1,162 @@
-//! .
+//! The `relam` command: the only code that opens files or touches the terminal.
+
+mod arguments;
+mod files;
+mod terminal;
+
+use crate::check::{Checked, Entry, Options};
+use crate::diagnostic::{self, Code, Diagnostic, FileId, Sources};
+use crate::matcher::Engine;
+use crate::runtime::{self, Failure, FailureKind, Host};
+use arguments::{Check, Command, Each, Run, Setting};
+use files::Script;
+use std::mem::ManuallyDrop;
+use std::{env, process, thread};
+
+/// Later passes recurse over trees a thousand deep. Only the pages that are touched take memory.
+const STACK_BYTES: usize = 256 << 20;
+
+const REFUSED: u8 = 1;
+const BAD_USAGE: u8 = 2;
+
+/// The exit status. An `Err` has been reported already.
+type Outcome<T = u8> = Result<T, u8>;
+
+pub fn main() -> ! {
+    let command = arguments::parse();
+    let work = move || {
+        // Freeing what the process is about to give back would only take time.
+        let mut sources = ManuallyDrop::new(Sources::default());
+        let (Ok(status) | Err(status)) = match command {
+            Command::Run(command) => run(command, &mut sources),
+            Command::Each(command) => each(command, &mut sources),
+            Command::Check(command) => Ok(check_all(command, &mut sources)),
+        };
+        process::exit(status.into())
+    };
+    let status = match thread::Builder::new().name("relam".into()).stack_size(STACK_BYTES).spawn(work) {
+        // The worker ends the process itself, unless it panics.
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => {
+            let message = format!("cannot reserve {} MB of address space for the stack: {error}", STACK_BYTES >> 20);
+            terminal::complain(FailureKind::Limit, &message, Some("raise the limit that `ulimit -v` shows"))
+        }
+    };
+    process::exit(status.into())
+}
+
+fn run(Run { source, file, mut setting }: Run, sources: &mut Sources) -> Outcome {
+    let script = match source {
+        Some(source) => {
+            setting.inputs.splice(..0, file);
+            Script::inline("-e", source)
+        }
+        None => Script::read(&file.unwrap_or_default())?,
+    };
+    let entry = Entry::Script(load(script, sources, terminal::report)?);
+    execute(entry, setting, sources)
+}
+
+fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -> Outcome {
+    let mut part = |name, text| load(Script::inline(name, text), sources, terminal::report);
+    let begin = begin.map(|text| part("--begin", text)).transpose()?;
+    let arms = part("ARMS", arms)?;
+    let end = end.map(|text| part("--end", text)).transpose()?;
+    execute(Entry::Each { arms, begin, end, keep }, setting, sources)
+}
+
+/// Checks every script whatever becomes of the others, and gives the worst status.
+fn check_all(Check { source, files, types, json }: Check, sources: &mut Sources) -> u8 {
+    let several = files.len() + usize::from(source.is_some()) > 1;
+    let mut unwritten = None;
+    let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
+    let mut worst = 0;
+    let inline = source.map(|source| Ok(Script::inline("-e", source)));
+    for script in inline.into_iter().chain(files.iter().map(|path| Script::read(path))) {
+        let mut report = |diagnostic: &Diagnostic, sources: &Sources| match json {
+            true => print(&diagnostic::render_json(diagnostic, sources)),
+            false => terminal::report(diagnostic, sources),
+        };
+        let status = script
+            .and_then(|script| load(script, sources, &mut report))
+            .map(|file| (file, checked(Entry::Script(file), Options { describe_types: types }, sources, &mut report)));
+        worst = worst.max(status.map_or_else(std::convert::identity, |(file, checked)| {
+            if types && several {
+                print(&format!("# {}\n", diagnostic::printable(sources.name(file))));
+            }
+            checked.types.iter().for_each(|line| print(&format!("{line}\n")));
+            if checked.program.is_some() { 0 } else { REFUSED }
+        }));
+    }
+    worst.max(unwritten.unwrap_or(0))
+}
+
+fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, &Sources)) -> Outcome<FileId> {
+    script.add_to(sources).map_err(|diagnostic| {
+        report(&diagnostic, sources);
+        REFUSED
+    })
+}
+
+fn check(_: &mut Sources, _: Entry, _: Options) -> Checked {
+    Checked { diagnostics: Vec::new(), program: None, types: Vec::new() }
+}
+
+fn checked(
+    entry: Entry,
+    options: Options,
+    sources: &mut Sources,
+    mut report: impl FnMut(&Diagnostic, &Sources),
+) -> ManuallyDrop<Checked> {
+    #[allow(unused_imports)]
+    use crate::check::*;
+    let checked = ManuallyDrop::new(check(sources, entry, options));
+    checked.diagnostics.iter().for_each(|diagnostic| report(diagnostic, sources));
+    checked
+}
+
+fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
+    let engine = engine()?;
+    let checked = checked(entry, Options::default(), sources, terminal::report);
+    let program = checked.program.as_ref().ok_or(REFUSED)?;
+    let host = Host {
+        inputs: files::inputs(setting.inputs)?,
+        stdout: &mut terminal::unbuffered_stdout(),
+        stderr: &mut std::io::stderr(),
+        arguments: setting.arguments,
+        environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
+        engine,
+    };
+    runtime::run(program, host).map_err(|failure| report_failure(failure, sources))
+}
+
+/// `RELAM_ENGINE` lets tests run a script on each engine. It is no promise to users.
+fn engine() -> Outcome<Engine> {
+    match env::var_os("RELAM_ENGINE").unwrap_or_default().to_str() {
+        Some("" | "simd") => Ok(Engine::Auto),
+        Some("portable") => Ok(Engine::Portable),
+        Some("two-phase") => Ok(Engine::TwoPhase),
+        _ => {
+            terminal::write_error("error: RELAM_ENGINE must be simd, portable or two-phase\n");
+            Err(BAD_USAGE)
+        }
+    }
+}
+
+fn report_failure(Failure { kind, message, span, place }: Failure, sources: &Sources) -> u8 {
+    let message = match place {
+        Some(place) => format!("{place}: {message}"),
+        None => message,
+    };
+    let Some(span) = span else { return terminal::complain(kind, &message, None) };
+    terminal::report(&Diagnostic::error(code_of(kind), span, message), sources);
+    kind.exit_status()
+}
+
+fn code_of(kind: FailureKind) -> Code {
+    match kind {
+        FailureKind::Io => Code::Io,
+        FailureKind::Run => Code::RunFailed,
+        FailureKind::Limit => Code::LimitPassed,
+    }
+}

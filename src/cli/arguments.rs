@@ -1,0 +1,145 @@
+//! The command line's grammar.
+
+use clap::{Args, Parser, Subcommand};
+use std::ffi::{OsStr, OsString};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = r#"Examples:
+  relam each 'user ":" _ => user' /etc/passwd
+  relam run -e 'for line in lines() { if line has /\d+/ { println(line) } }' notes.txt
+  relam to-json.rlm access.log
+  relam check --types to-json.rlm
+
+Exit status:
+  0  success
+  1  the script was refused
+  2  bad usage, or a file could not be read or written
+  3  the run failed: bad input, overflow, `fail`
+  4  a limit was passed"#;
+
+const RUN_EXAMPLES: &str = r#"Examples:
+  relam run to-json.rlm access.log
+  tail -f access.log | relam to-json.rlm
+  relam run --arg who=world -e 'println("hello, ${arg("who") ?? "you"}")'"#;
+
+const EACH_EXAMPLES: &str = r#"A pattern matches the whole line; `_` stands for any text. A tuple is printed with tabs between its
+fields and a record as JSON. A statement, an untaken `if` and `None` print nothing.
+
+Examples:
+  relam each 'user ":" _ ":" id@/\d+/ ":" _ => (user, id)' /etc/passwd
+  relam each 'key "=" value => (key: key, value: value)' settings.ini
+  relam each --keep '"debug=" _ => "debug=false"' settings.ini
+  relam each --begin 'var sum = 0' --end 'println("${sum}")' 'n@/\d+/ => sum += int(n)'"#;
+
+/// Process text with scripts that are proved before they run.
+#[derive(Parser)]
+#[command(name = "relam", version, after_help = EXAMPLES)]
+#[command(override_usage = "relam <COMMAND>\n       relam FILE [INPUT]...")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check a script, then run it
+    #[command(after_help = RUN_EXAMPLES)]
+    #[command(override_usage = "relam run [OPTIONS] FILE [INPUT]...\n       relam run [OPTIONS] -e SOURCE [INPUT]...")]
+    Run(Run),
+    /// For each line that an arm matches, print the arm's value
+    #[command(after_help = EACH_EXAMPLES)]
+    Each(Each),
+    /// Check scripts without running them
+    #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The script itself, in place of FILE
+    #[arg(short = 'e', allow_hyphen_values = true)]
+    pub source: Option<OsString>,
+    /// The script
+    #[arg(required_unless_present = "source")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub setting: Setting,
+}
+
+#[derive(Args)]
+pub struct Each {
+    /// `pattern => value`, with commas or line breaks between several
+    pub arms: OsString,
+    /// Pass on the lines that no arm matches
+    #[arg(long)]
+    pub keep: bool,
+    /// Statements to run before the first line; the arms see their names
+    #[arg(long, value_name = "CODE", allow_hyphen_values = true)]
+    pub begin: Option<OsString>,
+    /// Statements to run after the last line
+    #[arg(long, value_name = "CODE", allow_hyphen_values = true)]
+    pub end: Option<OsString>,
+    #[command(flatten)]
+    pub setting: Setting,
+}
+
+/// What a run is given besides its script.
+#[derive(Args)]
+pub struct Setting {
+    /// Files to read, in order; `-` is standard input, which is also the default
+    #[arg(value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// Make `arg("NAME")` give TEXT
+    #[arg(long = "arg", value_name = "NAME=TEXT", value_parser = named_text)]
+    pub arguments: Vec<(String, String)>,
+    /// Use at most N threads
+    #[arg(long, value_name = "N", value_parser = thread_count)]
+    jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A script to check, in place of FILE
+    #[arg(short = 'e', allow_hyphen_values = true)]
+    pub source: Option<OsString>,
+    /// The scripts; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "source")]
+    pub files: Vec<PathBuf>,
+    /// Print the types that were inferred
+    #[arg(long, conflicts_with = "json")]
+    pub types: bool,
+    /// Print errors and warnings on standard output, one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn named_text(argument: &str) -> Result<(String, String), &'static str> {
+    match argument.split_once('=') {
+        Some((name, text)) if !name.is_empty() => Ok((name.to_owned(), text.to_owned())),
+        _ => Err("expected a name, `=` and a text, as in `--arg who=world`"),
+    }
+}
+
+fn thread_count(argument: &str) -> Result<NonZeroUsize, &'static str> {
+    argument.parse().map_err(|_| "expected a whole number, at least 1")
+}
+
+/// Ends the process on bad usage, `--help` and `--version`.
+pub fn parse() -> Command {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.get(1).is_some_and(|first| implies_run(first)) {
+        words.insert(1, "run".into());
+    }
+    CommandLine::parse_from(words).command
+}
+
+/// A plain word that names no file is left for clap, which suggests the nearest command.
+fn implies_run(first: &OsStr) -> bool {
+    match first.to_str() {
+        Some("-h" | "--help" | "-V" | "--version" | "help") => false,
+        Some(word) if Command::has_subcommand(word) => false,
+        Some(word) if word.bytes().all(|byte| byte.is_ascii_alphabetic()) => Path::new(word).exists(),
+        _ => true,
+    }
+}

@@ -1,0 +1,69 @@
+//! Standard output and standard error. Nothing here panics when one of them is closed, as `println!` would.
+
+use super::{Outcome, code_of};
+use crate::diagnostic::{self, Diagnostic, Sources};
+use crate::runtime::FailureKind;
+use std::env;
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+
+pub fn report(diagnostic: &Diagnostic, sources: &Sources) {
+    write_error(&(diagnostic::render(diagnostic, sources, colour()) + "\n"));
+}
+
+/// Reports an error that has no place in a script, and gives its exit status.
+pub fn complain(kind: FailureKind, message: &str, help: Option<&str>) -> u8 {
+    write_error(&diagnostic::render_unplaced(code_of(kind), message, help, colour()));
+    kind.exit_status()
+}
+
+pub fn write_error(text: &str) {
+    // There is nowhere left to say that this failed.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// A closed pipe is no error: the reader has what it wanted.
+pub fn print(lines: &str) -> Outcome<()> {
+    match io::stdout().write_all(lines.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(complain(FailureKind::Io, &format!("cannot write the output: {error}"), None))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn colour() -> bool {
+    io::stderr().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// `Stdout` looks for the last line break in every block, and splits the write there.
+pub fn unbuffered_stdout() -> Box<dyn Write> {
+    match as_file(io::stdout()) {
+        Some(file) => Box::new(file),
+        None => Box::new(io::stdout()),
+    }
+}
+
+#[cfg(unix)]
+fn as_file(stream: impl std::os::fd::AsFd) -> Option<File> {
+    stream.as_fd().try_clone_to_owned().ok().map(File::from)
+}
+
+#[cfg(unix)]
+fn identity(file: File) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+}
+
+/// A Windows console needs the conversion that `Stdout` does.
+#[cfg(not(unix))]
+fn as_file<T>(_: T) -> Option<File> {
+    None
+}
+
+#[cfg(not(unix))]
+fn identity(_: File) -> Option<(u64, u64)> {
+    None
+}
