@@ -15,6 +15,8 @@ pub struct Recovery {
     /// Stopped for good.
     pub abandoned: bool,
     pub failures: usize,
+    /// Whether the innermost statement or arm has failed, so that more failures in it are likely echoes.
+    item_failed: bool,
     /// The offset of the token at which the parser last stopped.
     stopped_at: Option<usize>,
     /// Whether the last error is about a token on a later line, so that an unclosed bracket explains it better.
@@ -47,7 +49,7 @@ impl Parser<'_> {
         if self.recovery.stopped {
             return;
         }
-        if self.recovery.stopped_at != Some(self.token.start) {
+        if !self.recovery.item_failed && self.recovery.stopped_at != Some(self.token.start) {
             self.report(diagnostic);
         }
         self.stop();
@@ -57,6 +59,7 @@ impl Parser<'_> {
         let recovery = &mut self.recovery;
         recovery.stopped = true;
         recovery.stopped_at = Some(self.token.start);
+        recovery.item_failed = true;
         recovery.ran_on = false;
         recovery.failures += 1;
         recovery.abandoned |= recovery.failures >= MAX_ERRORS;
@@ -110,9 +113,11 @@ impl Parser<'_> {
         self.node(Kind::Error, |p| p.expected(what));
     }
 
+    /// Fails, but reports each form only once.
     pub(super) fn unsupported(&mut self, what: &str, help: &str) {
         let diagnostic = error(self.span_of(self.token), format!("{what} not supported")).help(help);
-        self.node(Kind::Error, |p| p.fail(diagnostic));
+        let said = self.diagnostics.iter().any(|earlier| earlier.message == diagnostic.message);
+        self.node(Kind::Error, |p| if said { p.stop() } else { p.fail(diagnostic) });
     }
 
     /// Whether the next token ends the innermost bracket, rightly or by closing one around it.
@@ -199,7 +204,9 @@ impl Parser<'_> {
 
     /// Reads statements or arms, each ended by `separator` or a line break, up to a closer.
     pub(super) fn items(&mut self, separator: Kind, expected: &str, item: fn(&mut Self)) {
+        let outer = (self.statement_start, self.recovery.item_failed);
         while !self.recovery.stopped && !self.at_closer() {
+            self.recovery.item_failed = false;
             self.goes_on = true;
             if separator == Kind::Semicolon && self.eat(separator) {
                 continue;
@@ -229,6 +236,7 @@ impl Parser<'_> {
                 self.bump();
             }
         }
+        (self.statement_start, self.recovery.item_failed) = outer;
     }
 
     fn stray_closer(&mut self) {

@@ -6,15 +6,11 @@ use crate::syntax::{lexer, skim};
 
 impl Parser<'_> {
     pub fn statements(&mut self) {
-        let outer = self.statement_start;
         self.items(Kind::Semicolon, "`;` or a new line", Self::statement);
-        self.statement_start = outer;
     }
 
     pub fn arms(&mut self) {
-        let outer = self.statement_start;
         self.items(Kind::Comma, "`,` or a new line after this arm", Self::arm);
-        self.statement_start = outer;
     }
 
     pub(super) fn block(&mut self) {
@@ -33,12 +29,12 @@ impl Parser<'_> {
             if p.at(Kind::If) {
                 p.introduced(Kind::Guard, Self::expression);
             }
-            p.lines_matter = true;
             if p.at(Kind::FatArrow) {
                 p.bump_operator();
             } else {
                 p.expected_with("`=>`", "an arm is written `pattern => result`");
             }
+            p.lines_matter = true;
             p.statement();
             if p.at(Kind::Semicolon) {
                 let diagnostic = error(p.span_of(p.token), "`;` cannot end an arm");
