@@ -123,6 +123,7 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
         inputs: files::inputs(setting.inputs)?,
         stdout: &mut terminal::unbuffered_stdout(),
         stderr: &mut std::io::stderr(),
+        streams: terminal::streams(),
         arguments: setting.arguments,
         environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
         engine,

@@ -2,7 +2,7 @@
 
 use super::{Outcome, code_of};
 use crate::diagnostic::{self, Diagnostic, Sources};
-use crate::runtime::FailureKind;
+use crate::runtime::{FailureKind, Streams};
 use std::env;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
@@ -44,6 +44,11 @@ pub fn unbuffered_stdout() -> Box<dyn Write> {
         Some(file) => Box::new(file),
         None => Box::new(io::stdout()),
     }
+}
+
+pub fn streams() -> Streams {
+    let [output, errors] = [as_file(io::stdout()), as_file(io::stderr())].map(|file| file.and_then(identity));
+    Streams { watched: io::stdout().is_terminal(), merged: output.is_some() && output == errors }
 }
 
 #[cfg(unix)]

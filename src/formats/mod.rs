@@ -1,1 +1,7 @@
-//! .
+//! Reading and writing data: decoding input, and the text of numbers, JSON strings and table cells.
+
+mod decode;
+pub mod escape;
+pub mod number;
+
+pub use decode::{DecodeError, Decoder};

@@ -12,10 +12,20 @@ pub struct Host<'a> {
     pub inputs: Vec<Input<'a>>,
     pub stdout: &'a mut dyn Write,
     pub stderr: &'a mut dyn Write,
+    pub streams: Streams,
     /// The names and texts of `--arg`. Of two with one name, the later counts.
     pub arguments: Vec<(String, String)>,
     pub environment: &'a dyn Fn(&str) -> Option<String>,
     pub engine: Engine,
+}
+
+/// Where standard output and standard error lead.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Streams {
+    /// Standard output is a terminal, so each print is written at once.
+    pub watched: bool,
+    /// Both lead to one place, so messages go through standard output, which keeps the two in exact order.
+    pub merged: bool,
 }
 
 pub struct Input<'a> {

@@ -1,13 +1,23 @@
-//! Runs a core program.
+//! Runs a core program, by compiling it to register bytecode and interpreting that.
 
+mod builtins;
+mod bytecode;
+mod compile;
+mod frame;
 mod host;
+mod input;
+mod machine;
+mod matching;
+mod operations;
+mod output;
+mod stop;
+mod value;
 
-#[allow(unused_imports)]
-pub use host::{Failure, FailureKind, Host, Input, InputPlace};
+pub use host::{Failure, FailureKind, Host, Input, Streams};
 
 use crate::check::program::Program;
 
 /// Runs the program to its end, and gives its exit status. A closed output pipe ends it quietly with 0.
-pub fn run(_program: &Program, _host: Host<'_>) -> Result<u8, Failure> {
-    Err(Failure { kind: FailureKind::Run, message: "this build cannot run scripts".into(), span: None, place: None })
+pub fn run(program: &Program, host: Host<'_>) -> Result<u8, Failure> {
+    machine::run(program, &compile::compile(program), host)
 }

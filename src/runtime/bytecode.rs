@@ -1,0 +1,204 @@
+//! Typed register bytecode. It holds no run-time value, so any number of machines can share it.
+
+use super::builtins::{Borrowing, Consuming, Writing};
+use super::matching::Action;
+use crate::check::program::{Arithmetic, Comparison, MatcherId, Shape, Update};
+use crate::diagnostic::Span;
+
+pub struct Code {
+    /// The main program starts at the first.
+    pub ops: Vec<Op>,
+    /// For each op, what in the script to blame if it fails.
+    pub spans: Vec<Option<Span>>,
+    pub main_frame: usize,
+    /// Indexed by `FunctionId`.
+    pub routines: Vec<Routine>,
+    /// The first value of each static slot.
+    pub statics: Vec<Constant>,
+    /// Indexed by `MatcherId`, and then by tag.
+    pub actions: Vec<Vec<Action>>,
+}
+
+/// Its first registers hold its arguments, and then the values that it captures.
+#[derive(Clone, Copy, Default)]
+pub struct Routine {
+    pub entry: u32,
+    pub frame: u32,
+}
+
+#[derive(Clone, Debug)]
+pub enum Constant {
+    Text(String),
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    None,
+}
+
+/// A register of the current frame, or a static slot: a constant, or a variable that the main program sets once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(u32);
+
+impl Slot {
+    const STATIC: u32 = 1;
+    const LAST_USE: u32 = 2;
+
+    pub fn register(index: usize) -> Slot {
+        Slot((index as u32) << 2)
+    }
+
+    pub const fn in_statics(index: usize) -> Slot {
+        Slot((index as u32) << 2 | Slot::STATIC)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 >> 2) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_static(self) -> bool {
+        self.0 & Slot::STATIC != 0
+    }
+
+    /// Whether an op that takes this operand may move it, rather than share it.
+    #[inline(always)]
+    pub fn is_last_use(self) -> bool {
+        self.0 & Slot::LAST_USE != 0
+    }
+
+    pub fn mark_last_use(&mut self) {
+        self.0 |= Slot::LAST_USE;
+    }
+
+    pub fn renumber(&mut self, index: usize) {
+        self.0 = Slot::register(index).0 | self.0 & Slot::LAST_USE;
+    }
+}
+
+/// A label's number while a routine is compiled, and an index into `Code::ops` afterwards.
+pub type Target = u32;
+
+/// The orderings for which a comparison holds: bits 0, 1 and 2 for less, equal and greater.
+#[derive(Clone, Copy, Debug)]
+pub struct Orderings(u8);
+
+impl Orderings {
+    pub fn of(comparison: Comparison) -> Orderings {
+        Orderings(match comparison {
+            Comparison::Less => 0b001,
+            Comparison::Equal => 0b010,
+            Comparison::LessOrEqual => 0b011,
+            Comparison::Greater => 0b100,
+            Comparison::NotEqual => 0b101,
+            Comparison::GreaterOrEqual => 0b110,
+        })
+    }
+
+    #[inline(always)]
+    pub fn include(self, ordering: std::cmp::Ordering) -> bool {
+        self.0 >> (ordering as i8 + 1) & 1 != 0
+    }
+}
+
+/// An op reads all its operands before it sets `to`. One with `when` jumps if its test gives that answer.
+///
+/// `pieces` are texts, or scalars to be shown. The `Write` ops add to the text under construction, which began
+/// at a `mark`; see `output`.
+#[derive(Clone, Debug)]
+#[repr(u8)]
+#[rustfmt::skip]
+pub enum Op {
+    Move { to: Slot, from: Slot },
+    SetStatic { index: u32, from: Slot },
+    /// Lets go of a collection that is dead, so that its other owner can change it in place.
+    Clear { register: Slot },
+
+    AddInt { to: Slot, left: Slot, right: Slot },
+    Int { operation: Arithmetic, to: Slot, left: Slot, right: Slot },
+    Float { operation: Arithmetic, to: Slot, left: Slot, right: Slot },
+    Wrap { to: Slot, from: Slot },
+    Unwrap { to: Slot, from: Slot },
+    Default { to: Slot, option: Slot, fallback: Slot },
+    Field { to: Slot, tuple: Slot, index: u32 },
+    List { to: Slot, items: Box<[Slot]> },
+    Push { list: Slot, item: Slot },
+    ConcatLists { to: Slot, left: Slot, right: Slot },
+    EmptyMap { to: Slot },
+    Closure { to: Slot, function: u32, captured: Box<[Slot]> },
+    Store { update: Update, root: Slot, value: Slot, path: Box<[Step]> },
+    Apply { to: Slot, arguments: [Slot; 3], function: Borrowing },
+    Consume { to: Slot, arguments: [Slot; 3], function: Consuming },
+    Ask { query: Query, to: Slot, name: Slot },
+
+    Concat { to: Slot, pieces: Box<[Slot]> },
+    Append { text: Slot, pieces: Box<[Slot]> },
+    Mark { to: Slot },
+    Write { pieces: Box<[Slot]> },
+    WriteWith { arguments: [Slot; 3], function: Writing },
+    WriteJson { value: Slot, shape: Box<Shape> },
+    /// A whole `rewrite` whose arms are all constant.
+    WriteRewritten { subject: Slot, matcher: MatcherId, arms: Box<[Slot]> },
+    Finish { to: Slot, mark: Slot },
+    Abandon { mark: Slot },
+    /// Writes the pieces, and prints all since the mark.
+    Print { error: bool, mark: Slot, pieces: Box<[Slot]> },
+
+    Match { subject: Slot, matcher: MatcherId, otherwise: Target, arms: Box<[Target]> },
+    /// Sets an arm's binders from the match just made, by `Match` or by `NextMatch` if `scanning`.
+    Bind { scanning: bool, optional: bool, subject: Slot, matcher: MatcherId, levels: Box<[Slot]> },
+    StartScan { subject: Slot, matcher: MatcherId },
+    /// Goes to the next match's arm, or ends the scan. If `rewriting`, writes the text between matches.
+    NextMatch { rewriting: bool, subject: Slot, matcher: MatcherId, done: Target, arms: Box<[ScanArm]> },
+    AbandonScan,
+
+    Jump { target: Target },
+    IfTrue { when: bool, target: Target, value: Slot },
+    IfNone { when: bool, target: Target, value: Slot },
+    IfEqual { when: bool, target: Target, left: Slot, right: Slot },
+    IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
+    IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
+    /// These three test whether there is a next item.
+    NextLine { when: bool, target: Target, to: Slot },
+    NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
+    NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
+
+    Call { to: Slot, callee: Callee, arguments: Box<[Slot]> },
+    TailCall { callee: Callee, arguments: Box<[Slot]> },
+    Return { value: Slot },
+    Halt,
+    /// Follows the last arm of a `match`.
+    Unreachable,
+    /// Only while a routine is compiled.
+    Label(Target),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Known(u32),
+    Value(Slot),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ScanArm {
+    Constant(Slot),
+    Code(Target),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Field(usize),
+    Index(Slot),
+    Key { key: Slot, start: Option<Slot> },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Query {
+    ReadLine,
+    ReadAll,
+    AtEnd,
+    FileName,
+    LineNumber,
+    Arg,
+    Env,
+}

@@ -1,0 +1,90 @@
+//! Conditions and loops.
+
+use super::{Compiler, Destination, ZERO};
+use crate::check::program::{Builtin, Comparison, Expr, Local, Source};
+use crate::runtime::bytecode::{Op, Orderings, Target};
+
+impl Compiler<'_> {
+    pub(super) fn choose(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr, destination: Destination) {
+        let (second, end) = (self.label(), self.label());
+        self.branch(condition, false, second);
+        self.compile(then, destination);
+        self.jump(end);
+        self.place(second);
+        self.compile(otherwise, destination);
+        self.place(end);
+    }
+
+    /// Jumps if the condition's value is `when`.
+    pub(super) fn branch(&mut self, condition: &Expr, when: bool, target: Target) {
+        match condition {
+            Expr::Bool(truth) if *truth == when => self.jump(target),
+            Expr::Bool(_) => {}
+            Expr::Not(inner) => self.branch(inner, !when, target),
+            Expr::And(left, right) | Expr::Or(left, right) => {
+                let deciding = matches!(condition, Expr::Or(..));
+                let end = self.label();
+                self.branch(left, deciding, if deciding == when { target } else { end });
+                self.branch(right, when, target);
+                self.place(end);
+            }
+            Expr::Is { subject, pattern } => {
+                let (subject, end) = (self.operand(subject), self.label());
+                self.test(pattern, subject, if when { end } else { target });
+                if when {
+                    self.jump(target);
+                }
+                self.place(end);
+            }
+            Expr::Block(statements) if !statements.is_empty() => {
+                if let Some(last) = self.all_but_last(statements) {
+                    self.branch(last, when, target);
+                }
+            }
+            Expr::Builtin { builtin: Builtin::CompareInt(comparison), arguments, .. } => {
+                let [left, right] = self.fixed_operands(arguments);
+                self.emit(Op::IfInts { when, orderings: Orderings::of(*comparison), target, left, right });
+            }
+            Expr::Builtin { builtin: Builtin::Compare(comparison), arguments, .. } => {
+                let [left, right] = self.fixed_operands(arguments);
+                self.emit(match comparison {
+                    Comparison::Equal => Op::IfEqual { when, target, left, right },
+                    Comparison::NotEqual => Op::IfEqual { when: !when, target, left, right },
+                    _ => Op::IfOrdered { when, orderings: Orderings::of(*comparison), target, left, right },
+                });
+            }
+            _ => {
+                let value = self.operand(condition);
+                self.emit(Op::IfTrue { when, target, value });
+            }
+        }
+    }
+
+    /// A loop in which `head` starts each turn, or jumps to the label that it is given.
+    pub(super) fn repeat(&mut self, body: &Expr, head: impl FnOnce(&mut Self, Target)) {
+        let (again, end) = (self.exit(), self.exit());
+        self.place(again.target);
+        head(self, end.target);
+        self.draft.loops.push([again, end]);
+        self.compile(body, Destination::Nowhere);
+        self.draft.loops.pop();
+        self.jump(again.target);
+        self.place(end.target);
+    }
+
+    pub(super) fn for_each(&mut self, item: Local, source: &Source, body: &Expr) {
+        let (to, when) = (self.register_of(item), false);
+        match source {
+            Source::Lines => self.repeat(body, |compiler, target| compiler.emit(Op::NextLine { when, target, to })),
+            Source::Range(start, end) => {
+                let start = self.operand(start);
+                let (cursor, end) = (self.copy(start), self.stable_operand(end));
+                self.repeat(body, |compiler, target| compiler.emit(Op::NextInt { when, target, to, cursor, end }));
+            }
+            Source::List(source) | Source::Map(source) | Source::Text(source) => {
+                let (source, cursor) = (self.stable_operand(source), self.copy(ZERO));
+                self.repeat(body, |compiler, target| compiler.emit(Op::NextItem { when, target, to, cursor, source }));
+            }
+        }
+    }
+}

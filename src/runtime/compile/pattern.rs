@@ -1,0 +1,215 @@
+//! Patterns, and the expressions made of them: `match`, `rewrite` and `scan`.
+//!
+//! Each level of each binder that the script uses has a register, which the tags' actions work on directly.
+
+use super::survey::Survey;
+use super::text::constant_text;
+use super::{Compiler, Destination};
+use crate::check::program::{Arm, Comparison, Expr, MatcherId, Pattern, TextMatcher};
+use crate::pattern::Tag;
+use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
+use crate::runtime::matching::Action;
+
+/// What each tag does. Levels are numbered within their arm, in the order of `bind_text`.
+pub fn actions(matcher: &TextMatcher, survey: &Survey) -> Vec<Action> {
+    let mut arm_levels = foldhash::HashMap::<u32, usize>::default();
+    let mut first_levels = Vec::new();
+    for binder in &matcher.binders {
+        let levels = arm_levels.entry(binder.arm).or_default();
+        let used = survey.local(binder.local).mentioned;
+        first_levels.push(used.then_some(*levels));
+        *levels += if used { binder.optional.len() } else { 0 };
+    }
+    let level = |binder: u32, depth: usize| first_levels[binder as usize].map(|first| (first + depth) as u32);
+    let text = |binder: u32| level(binder, matcher.binders[binder as usize].optional.len() - 1);
+    let lists = |repeat: u32| matcher.repeats[repeat as usize].iter().filter_map(|it| level(it.0, it.1)).collect();
+    let action = |tag: &Tag| match *tag {
+        Tag::Open { binder } => text(binder).map_or(Action::Nothing, Action::Open),
+        Tag::Close { binder } => text(binder).map_or(Action::Nothing, Action::Close),
+        Tag::BeginRepeat { repeat } => Action::BeginRepeat(lists(repeat)),
+        Tag::EndIteration { repeat } => Action::EndIteration(lists(repeat)),
+        Tag::BeginMatch => Action::BeginMatch,
+        Tag::EndMatch { arm } => Action::EndMatch(arm),
+    };
+    matcher.automaton.tags.iter().map(action).collect()
+}
+
+/// The matcher and arm of a pattern that is a text pattern, perhaps with names for the whole.
+fn text_arm(pattern: &Pattern) -> Option<(MatcherId, u32)> {
+    match pattern {
+        Pattern::Bind(_, inner) => text_arm(inner),
+        Pattern::Text { matcher, arm } => Some((*matcher, *arm)),
+        _ => None,
+    }
+}
+
+impl Compiler<'_> {
+    /// Goes on, with the pattern's variables set, or else jumps.
+    pub(super) fn test(&mut self, pattern: &Pattern, subject: Slot, otherwise: Target) {
+        match pattern {
+            Pattern::Anything => {}
+            Pattern::Bind(local, inner) => {
+                self.test(inner, subject, otherwise);
+                self.bind(*local, subject);
+            }
+            Pattern::Text { matcher, arm } => {
+                let matched = self.dispatch(subject, *matcher, &[*arm], otherwise)[0];
+                self.place(matched);
+                self.bind_text(*matcher, *arm, subject, false);
+            }
+            Pattern::Int(number) => {
+                let (right, orderings) = (self.constant(Constant::Int(*number)), Orderings::of(Comparison::Equal));
+                self.emit(Op::IfInts { when: false, orderings, target: otherwise, left: subject, right });
+            }
+            Pattern::Float(number) => {
+                let right = self.constant(Constant::Float(*number));
+                self.emit(Op::IfEqual { when: false, target: otherwise, left: subject, right });
+            }
+            Pattern::Bool(truth) => self.emit(Op::IfTrue { when: !truth, target: otherwise, value: subject }),
+            Pattern::None => self.emit(Op::IfNone { when: false, target: otherwise, value: subject }),
+            Pattern::Some(inner) => {
+                self.emit(Op::IfNone { when: true, target: otherwise, value: subject });
+                self.test_part(inner, otherwise, |to| Op::Unwrap { to, from: subject });
+            }
+            Pattern::Tuple(fields) => {
+                for (index, field) in (0..).zip(fields) {
+                    self.test_part(field, otherwise, |to| Op::Field { to, tuple: subject, index });
+                }
+            }
+            Pattern::Choice(branches) => {
+                let end = self.label();
+                for (branch, share) in branches {
+                    let next = self.label();
+                    self.test(branch, subject, next);
+                    self.compile(share, Destination::Nowhere);
+                    self.jump(end);
+                    self.place(next);
+                }
+                self.jump(otherwise);
+                self.place(end);
+            }
+        }
+    }
+
+    fn test_part(&mut self, pattern: &Pattern, otherwise: Target, extract: impl FnOnce(Slot) -> Op) {
+        if !matches!(pattern, Pattern::Anything) {
+            let part = self.temporary();
+            self.emit(extract(part));
+            self.test(pattern, part, otherwise);
+        }
+    }
+
+    /// Runs a matcher, and gives the label that each of the `wanted` arms jumps to.
+    fn dispatch(&mut self, subject: Slot, matcher: MatcherId, wanted: &[u32], otherwise: Target) -> Vec<Target> {
+        let labels: Vec<Target> = wanted.iter().map(|_| self.label()).collect();
+        let mut arms = vec![otherwise; wanted.iter().max().map_or(0, |&last| last as usize + 1)];
+        wanted.iter().zip(&labels).for_each(|(&arm, &label)| arms[arm as usize] = label);
+        self.emit(Op::Match { subject, matcher, otherwise, arms: arms.into() });
+        labels
+    }
+
+    fn bind_text(&mut self, matcher: MatcherId, arm: u32, subject: Slot, scanning: bool) {
+        let survey = self.survey;
+        let all = self.program.matchers[matcher.0 as usize].binders.iter();
+        let binders = all.filter(|binder| binder.arm == arm && survey.local(binder.local).mentioned);
+        let mut levels = Vec::new();
+        for binder in binders.clone() {
+            levels.push(self.register_of(binder.local));
+            levels.extend(binder.optional[1..].iter().map(|_| self.temporary()));
+            self.mark_plain(levels[levels.len() - 1]);
+        }
+        if !levels.is_empty() {
+            let optional = binders.clone().any(|binder| binder.optional.contains(&true));
+            self.emit(Op::Bind { scanning, optional, subject, matcher, levels: levels.into() });
+        }
+        binders.for_each(|binder| self.publish(binder.local));
+    }
+
+    pub(super) fn match_arms(&mut self, subject: &Expr, arms: &[Arm], destination: Destination) {
+        let guarded = arms.iter().any(|arm| arm.guard.is_some());
+        let subject = if guarded { self.stable_operand(subject) } else { self.operand(subject) };
+        let end = self.label();
+        let matcher_of = |arm: &Arm| text_arm(&arm.pattern).map(|(matcher, _)| matcher);
+        for group in arms.chunk_by(|left, right| matcher_of(left).is_some() && matcher_of(left) == matcher_of(right)) {
+            let next = self.label();
+            let Some(matcher) = matcher_of(&group[0]) else {
+                self.test(&group[0].pattern, subject, next);
+                self.arm_body(&group[0], destination, next, end);
+                self.place(next);
+                continue;
+            };
+            let numbers: Vec<u32> = group.iter().filter_map(|arm| Some(text_arm(&arm.pattern)?.1)).collect();
+            let labels = self.dispatch(subject, matcher, &numbers, next);
+            for ((arm, number), label) in group.iter().zip(numbers).zip(labels) {
+                self.place(label);
+                self.bind_text(matcher, number, subject, false);
+                let mut pattern = &arm.pattern;
+                while let Pattern::Bind(local, inner) = pattern {
+                    self.bind(*local, subject);
+                    pattern = inner;
+                }
+                self.arm_body(arm, destination, next, end);
+            }
+            self.place(next);
+        }
+        self.emit(Op::Unreachable);
+        self.place(end);
+    }
+
+    fn arm_body(&mut self, arm: &Arm, destination: Destination, next: Target, end: Target) {
+        if let Some(guard) = &arm.guard {
+            self.branch(guard, false, next);
+        }
+        self.compile(&arm.body, destination);
+        self.jump(end);
+    }
+
+    pub(super) fn rewrite(&mut self, subject: &Expr, matcher: MatcherId, arms: &[Expr], destination: Destination) {
+        let constants: Vec<Option<Slot>> =
+            arms.iter().map(|arm| constant_text(arm).map(|text| self.constant(Constant::Text(text)))).collect();
+        if let Some(arms) = constants.iter().copied().collect() {
+            let subject = self.operand(subject);
+            return self.through_text(destination, |this| this.emit(Op::WriteRewritten { subject, matcher, arms }));
+        }
+        let subject = self.stable_operand(subject);
+        let entries = constants.iter().map(|it| it.map_or_else(|| ScanArm::Code(self.label()), ScanArm::Constant));
+        let entries = entries.collect();
+        self.through_text(destination, |this| this.each_match(subject, matcher, arms, entries, None));
+    }
+
+    pub(super) fn scan(&mut self, subject: &Expr, matcher: MatcherId, arms: &[Expr], destination: Destination) {
+        let (subject, list) = (self.stable_operand(subject), self.temporary());
+        self.emit(Op::List { to: list, items: Box::default() });
+        let entries = arms.iter().map(|_| ScanArm::Code(self.label())).collect();
+        self.each_match(subject, matcher, arms, entries, Some(list));
+        self.deliver(list, destination);
+    }
+
+    /// Adds each match's value to `list`, or without one writes it in place of the match.
+    fn each_match(
+        &mut self,
+        subject: Slot,
+        matcher: MatcherId,
+        arms: &[Expr],
+        entries: Box<[ScanArm]>,
+        list: Option<Slot>,
+    ) {
+        let (next, done) = (self.label(), self.label());
+        self.emit(Op::StartScan { subject, matcher });
+        self.place(next);
+        self.emit(Op::NextMatch { rewriting: list.is_none(), subject, matcher, done, arms: entries.clone() });
+        self.draft.cleanups.push(Op::AbandonScan);
+        for ((number, arm), entry) in (0..).zip(arms).zip(entries) {
+            let ScanArm::Code(label) = entry else { continue };
+            self.place(label);
+            self.bind_text(matcher, number, subject, true);
+            match list {
+                Some(list) => self.push(list, arm),
+                None => self.compile(arm, Destination::Text),
+            }
+            self.jump(next);
+        }
+        self.draft.cleanups.pop();
+        self.place(done);
+    }
+}

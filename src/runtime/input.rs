@@ -1,0 +1,198 @@
+//! The inputs as one stream of lines, each a slice of the block that it was read into.
+
+use std::io::{self, Read};
+use std::mem;
+use std::vec;
+
+use super::builtins::count_characters;
+use super::host::{Failure, FailureKind, Input, InputPlace};
+use super::output::Output;
+use super::stop::{Outcome, Stop};
+use super::value::{Block, Value};
+use crate::formats::{DecodeError, Decoder};
+
+const BLOCK_BYTES: usize = 128 << 10;
+const MIN_READ_BYTES: usize = 4 << 10;
+const MAX_SPARE_BLOCKS: usize = 3;
+
+pub struct Reader<'a> {
+    waiting: vec::IntoIter<Input<'a>>,
+    /// Absent between inputs.
+    decoder: Option<Decoder<Box<dyn Read + 'a>>>,
+    /// What is unread in it all comes from one input.
+    block: Block,
+    unread: usize,
+    /// Earlier blocks, to be used again once no text points into them.
+    spares: Vec<Block>,
+    /// The input that the block holds, and how many of its lines have been read.
+    name: Value,
+    line: u64,
+    /// The same for the last input before it that had any.
+    earlier: Option<(Value, u64)>,
+    exhausted: bool,
+    /// Bytes read, less any that the machine has subtracted.
+    pub volume: isize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(inputs: Vec<Input<'a>>) -> Outcome<Self> {
+        Ok(Reader {
+            name: Value::new_text(inputs.first().map_or("-", |input| &input.name).as_bytes())?,
+            waiting: inputs.into_iter(),
+            decoder: None,
+            block: Block::new(0)?,
+            unread: 0,
+            spares: Vec::new(),
+            line: 0,
+            earlier: None,
+            exhausted: false,
+            volume: 0,
+        })
+    }
+
+    /// The input and number of the line last read.
+    pub fn position(&self) -> (&Value, u64) {
+        match &self.earlier {
+            Some((name, line)) if self.line == 0 => (name, *line),
+            _ => (&self.name, self.line),
+        }
+    }
+
+    /// The line that the script is working on, if there is one.
+    pub fn place(&self) -> Option<InputPlace> {
+        let (name, line) = self.position();
+        (line > 0 && !self.exhausted).then(|| InputPlace { file: name.str().to_owned(), line, column: None })
+    }
+
+    fn rest(&self) -> &[u8] {
+        &self.block.bytes()[self.unread..]
+    }
+
+    #[inline(always)]
+    fn cut_line(&mut self, len: usize, terminator: usize) -> Value {
+        let start = self.unread;
+        self.unread += len + terminator;
+        self.line += 1;
+        self.block.text(start..start + len)
+    }
+
+    /// The next line, if all of it has arrived.
+    #[inline(always)]
+    pub fn buffered_line(&mut self) -> Option<Value> {
+        memchr::memchr(b'\n', self.rest()).map(|len| self.cut_line(len, 1))
+    }
+
+    pub fn next_line(&mut self, output: &mut Output) -> Outcome<Option<Value>> {
+        if self.at_end(output)? {
+            self.exhausted = true;
+            return Ok(None);
+        }
+        let mut searched = 0;
+        loop {
+            if let Some(found) = memchr::memchr(b'\n', &self.rest()[searched..]) {
+                return Ok(Some(self.cut_line(searched + found, 1)));
+            }
+            searched = self.rest().len();
+            if !self.fill(output)? {
+                return Ok(Some(self.cut_line(searched, 0)));
+            }
+        }
+    }
+
+    pub fn at_end(&mut self, output: &mut Output) -> Outcome<bool> {
+        while self.rest().is_empty() && !self.fill(output)? {
+            let Some(input) = self.waiting.next() else { return Ok(true) };
+            let name = mem::replace(&mut self.name, Value::new_text(input.name.as_bytes())?);
+            if self.line > 0 {
+                self.earlier = Some((name, mem::take(&mut self.line)));
+            }
+            // Opening a named pipe waits for its writer.
+            output.flush()?;
+            self.decoder = Some(Decoder::new((input.open)().map_err(|error| self.unreadable(&error))?));
+        }
+        Ok(false)
+    }
+
+    /// Lines do not run across inputs here either: one that lacks its line feed gets one, unless it is the last.
+    pub fn read_all(&mut self, output: &mut Output) -> Outcome<Value> {
+        let mut all = Value::new_text(b"")?;
+        while !self.at_end(output)? {
+            while self.fill(output)? {}
+            let text = self.block.text(self.unread..self.block.len());
+            self.unread = self.block.len();
+            let unterminated = !text.bytes().ends_with(b"\n");
+            self.line += memchr::memchr_iter(b'\n', text.bytes()).count() as u64 + u64::from(unterminated);
+            all = match all.bytes().last() {
+                None => text,
+                Some(b'\n') => all.extended(b"", text.bytes())?,
+                Some(_) => all.extended(b"", b"\n")?.extended(b"", text.bytes())?,
+            };
+        }
+        self.exhausted = true;
+        Ok(all)
+    }
+
+    /// Adds to what is unread, unless the current input has ended.
+    fn fill(&mut self, output: &mut Output) -> Outcome<bool> {
+        let Some(mut decoder) = self.decoder.take() else { return Ok(false) };
+        if self.block.unfilled().len() < MIN_READ_BYTES {
+            self.change_block()?;
+        }
+        output.flush()?;
+        let space = self.block.unfilled();
+        let most = space.len().min(BLOCK_BYTES);
+        let added = decoder.read(&mut space[..most]).map_err(|error| match error {
+            DecodeError::Io(error) => self.unreadable(&error),
+            DecodeError::Invalid(bytes) => self.invalid(&bytes),
+        })?;
+        self.block.advance(added);
+        self.volume += added as isize;
+        self.decoder = (added > 0).then_some(decoder);
+        Ok(added > 0)
+    }
+
+    /// Moves what is unread to a block with room for at least as much again.
+    fn change_block(&mut self) -> Outcome {
+        let kept = self.rest().len();
+        let capacity = kept.saturating_mul(2).min(Block::MAX_CAPACITY).max(kept + MIN_READ_BYTES).max(BLOCK_BYTES);
+        let spare = self.spares.iter_mut().position(|spare| spare.capacity() == capacity && spare.try_clear());
+        let mut block = match spare {
+            Some(index) => self.spares.remove(index),
+            None => Block::new(capacity)?,
+        };
+        block.push(self.rest());
+        self.unread = 0;
+        let old = mem::replace(&mut self.block, block);
+        if old.capacity() == BLOCK_BYTES {
+            self.spares.insert(0, old);
+            self.spares.truncate(MAX_SPARE_BLOCKS);
+        }
+        Ok(())
+    }
+
+    /// The failure of reading a line when there is none.
+    pub fn ended_early(&self) -> Box<Stop> {
+        Stop::run(match self.position() {
+            (_, 0) => "read_line is at the end of the input, which is empty".to_owned(),
+            (name, line) => format!("read_line is at the end of the input, after {}:{line}", name.str()),
+        })
+    }
+
+    fn unreadable(&self, error: &io::Error) -> Box<Stop> {
+        Stop::failure(FailureKind::Io, format!("cannot read {}: {error}", self.name.str()))
+    }
+
+    fn invalid(&self, bytes: &[u8]) -> Box<Stop> {
+        let before = self.rest();
+        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let place = InputPlace {
+            file: self.name.str().to_owned(),
+            line: self.line + 1 + memchr::memchr_iter(b'\n', before).count() as u64,
+            column: Some(count_characters(&before[line_start..]) as u64 + 1),
+        };
+        let shown: Vec<String> = bytes.iter().map(|byte| format!("0x{byte:02X}")).collect();
+        let noun = if bytes.len() == 1 { "byte" } else { "bytes" };
+        let message = format!("invalid UTF-8: {noun} {}", shown.join(" "));
+        Box::new(Stop::Failure(Failure { kind: FailureKind::Run, message, span: None, place: Some(place) }))
+    }
+}

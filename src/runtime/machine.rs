@@ -1,0 +1,385 @@
+//! The interpreter. Frames lie end to end in one vector, so no script deepens the native stack.
+
+use super::builtins::{json, number};
+use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
+use super::frame::Frame;
+use super::host::{Failure, FailureKind, Host};
+use super::input::Reader;
+use super::matching::Matchers;
+use super::operations;
+use super::output::Output;
+use super::stop::{Outcome, Stop};
+use super::value::{self, Map, Packer, Value};
+use crate::check::program::{Arithmetic, Program};
+
+/// The stated limit on nested calls. A few more are allowed, for the calls that lead up to a recursion.
+const MAX_DEPTH: usize = 10_000_000;
+const SPARE_DEPTH: usize = 100;
+
+/// The input read between evacuations: at least this much, and more in proportion to their cost.
+const MIN_EVACUATION_INTERVAL: usize = 2 << 20;
+const INTERVAL_PER_LIVE_VALUE: usize = 64;
+
+/// A call that is waiting for its result.
+struct Caller {
+    resume: u32,
+    frame: u32,
+    to: Slot,
+}
+
+struct Machine<'a, 'h> {
+    code: &'a Code,
+    /// Beyond the running routine's frame it owns nothing.
+    stack: Vec<Value>,
+    statics: Vec<Value>,
+    callers: Vec<Caller>,
+    matchers: Matchers<'a>,
+    packer: Packer,
+    input: Reader<'h>,
+    output: Output<'a>,
+    arguments: Vec<(String, String)>,
+    environment: &'a dyn Fn(&str) -> Option<String>,
+}
+
+pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
+    let stop = match Machine::new(program, code, host) {
+        Ok(mut machine) => {
+            let stop = machine.run();
+            match (machine.output.flush(), &*stop) {
+                (Err(unwritten), Stop::Exit(_)) => unwritten,
+                _ => stop,
+            }
+        }
+        Err(stop) => stop,
+    };
+    match *stop {
+        Stop::Exit(status) => Ok(status),
+        Stop::Failure(failure) => Err(failure),
+    }
+}
+
+impl<'a, 'h: 'a> Machine<'a, 'h> {
+    fn new(program: &'a Program, code: &'a Code, host: Host<'h>) -> Outcome<Self> {
+        let value = |constant: &Constant| match *constant {
+            Constant::Text(ref text) => Value::new_text(text.as_bytes()),
+            Constant::Int(number) => Ok(number.into()),
+            Constant::Float(number) => Ok(number.into()),
+            Constant::Bool(truth) => Ok(truth.into()),
+            Constant::None => Ok(Value::NONE),
+        };
+        Ok(Machine {
+            code,
+            stack: vec![Value::NONE; code.main_frame],
+            statics: code.statics.iter().map(value).collect::<Outcome<_>>()?,
+            callers: Vec::new(),
+            matchers: Matchers::new(&program.matchers, &code.actions, host.engine),
+            packer: Packer::default(),
+            input: Reader::new(host.inputs)?,
+            output: Output::new(host.stdout, host.stderr, host.streams),
+            arguments: host.arguments,
+            environment: host.environment,
+        })
+    }
+
+    fn run(&mut self) -> Box<Stop> {
+        let ops = &self.code.ops[..];
+        let (mut next, mut base, mut size) = (0, 0, self.code.main_frame);
+        macro_rules! attempt {
+            ($outcome:expr) => {
+                match $outcome {
+                    Ok(value) => value,
+                    Err(stop) => return self.locate(stop, next - 1),
+                }
+            };
+        }
+        // Borrows only the fields that a frame needs, which a method could not.
+        macro_rules! current_frame {
+            () => {
+                Frame { registers: &mut self.stack[base..], statics: &self.statics }
+            };
+        }
+        macro_rules! jump_if {
+            ($condition:expr, $target:expr) => {
+                if $condition {
+                    next = $target as usize;
+                } else {
+                    // Keeps this a branch. A conditional move would make every later op wait for the test.
+                    std::hint::black_box(());
+                }
+            };
+        }
+        let mut frame = current_frame!();
+        loop {
+            let op = &ops[next];
+            next += 1;
+            match *op {
+                Op::Move { to, from } => {
+                    let value = frame.take(from);
+                    frame.set(to, value);
+                }
+                Op::SetStatic { index, from } => {
+                    self.statics[index as usize] = frame.take(from);
+                    frame = current_frame!();
+                }
+                Op::Clear { register } => frame.set(register, Value::NONE),
+
+                Op::AddInt { to, left, right } => {
+                    let sum = attempt!(number::on_ints(Arithmetic::Add, frame.get(left).int(), frame.get(right).int()));
+                    frame.set(to, sum);
+                }
+                Op::Int { operation, to, left, right } => {
+                    let result = attempt!(number::on_ints(operation, frame.get(left).int(), frame.get(right).int()));
+                    frame.set(to, result);
+                }
+                Op::Float { operation, to, left, right } => {
+                    let (left, right) = (frame.get(left).float(), frame.get(right).float());
+                    frame.set(to, attempt!(number::on_floats(operation, left, right)));
+                }
+                Op::Wrap { to, from } => {
+                    let value = frame.take(from).wrapped();
+                    frame.set(to, value);
+                }
+                Op::Unwrap { to, from } => {
+                    let value = frame.take(from).unwrapped();
+                    frame.set(to, value);
+                }
+                Op::Default { to, option, fallback } => {
+                    let (option, fallback) = (frame.take(option), frame.take(fallback));
+                    frame.set(to, if option.is_none() { fallback } else { option.unwrapped() });
+                }
+                Op::Field { to, tuple, index } => frame.set(to, frame.get(tuple).items()[index as usize].clone()),
+                Op::List { to, ref items } => {
+                    let list = attempt!(operations::list(frame.reborrow(), items));
+                    frame.set(to, list);
+                }
+                Op::Push { list, item } => {
+                    let item = frame.take(item);
+                    attempt!(frame.register(list).push(item));
+                }
+                Op::ConcatLists { to, left, right } => {
+                    let (mut list, more) = (frame.take(left), frame.take(right));
+                    attempt!(list.append(more));
+                    frame.set(to, list);
+                }
+                Op::EmptyMap { to } => frame.set(to, Map::default()),
+                Op::Closure { to, function, ref captured } => {
+                    let closure = operations::closure(frame.reborrow(), function, captured);
+                    frame.set(to, closure);
+                }
+                Op::Store { update, root, value, ref path } => {
+                    let value = frame.take(value);
+                    attempt!(operations::store(frame.reborrow(), root, path, update, value, &mut self.packer));
+                }
+                Op::Apply { to, arguments: [first, second, third], function } => {
+                    let result = attempt!(function(frame.get(first), frame.get(second), frame.get(third)));
+                    frame.set(to, result);
+                }
+                Op::Consume { to, arguments: [first, second, third], function } => {
+                    let first = frame.take(first);
+                    let result = attempt!(function(first, frame.get(second), frame.get(third)));
+                    frame.set(to, result);
+                }
+                Op::Ask { query, to, name } => {
+                    let name = frame.get(name).clone();
+                    let answer = attempt!(self.answer(query, &name));
+                    frame = current_frame!();
+                    frame.set(to, answer);
+                }
+
+                Op::Concat { to, ref pieces } => {
+                    let text = attempt!(operations::concat(frame.reborrow(), pieces, &mut self.output.builder));
+                    frame.set(to, text);
+                }
+                Op::Append { text, ref pieces } => {
+                    let longer = attempt!(operations::append(frame.reborrow(), text, pieces, &mut self.output.builder));
+                    frame.set(text, longer);
+                }
+                Op::Mark { to } => frame.set(to, self.output.mark()),
+                Op::Write { ref pieces } => attempt!(operations::write(&frame, pieces, &mut self.output.builder)),
+                Op::WriteWith { arguments: [first, second, third], function } => {
+                    attempt!(function(&mut self.output.builder, frame.get(first), frame.get(second), frame.get(third)));
+                }
+                Op::WriteJson { value, ref shape } => {
+                    attempt!(json::write(&mut self.output.builder, frame.get(value), shape))
+                }
+                Op::WriteRewritten { subject, matcher, ref arms } => {
+                    let out = &mut self.output.builder;
+                    attempt!(self.matchers.rewrite(matcher, frame.get(subject), arms, frame.statics, out));
+                }
+                Op::Finish { to, mark } => {
+                    let text = attempt!(self.output.finish(frame.get(mark).int() as usize));
+                    frame.set(to, text);
+                }
+                Op::Abandon { mark } => self.output.abandon(frame.get(mark).int() as usize),
+                Op::Print { error, mark, ref pieces } => {
+                    attempt!(operations::write(&frame, pieces, &mut self.output.builder));
+                    let mark = frame.get(mark).int() as usize;
+                    attempt!(if error { self.output.print_error(mark) } else { self.output.print(mark) });
+                }
+
+                Op::Match { subject, matcher, otherwise, ref arms } => {
+                    let arm = self.matchers.run(matcher, frame.get(subject));
+                    next = *arm.and_then(|arm| arms.get(arm as usize)).unwrap_or(&otherwise) as usize;
+                }
+                Op::Bind { scanning, optional, subject, matcher, ref levels } => {
+                    let subject = frame.get(subject).clone();
+                    if optional {
+                        levels.iter().for_each(|&level| frame.set(level, Value::NONE));
+                    }
+                    attempt!(self.matchers.bind(matcher, scanning, subject, levels, frame.reborrow()));
+                }
+                Op::StartScan { subject, matcher } => self.matchers.start_scan(matcher, frame.get(subject)),
+                Op::NextMatch { rewriting, subject, matcher, done, ref arms } => {
+                    let out = rewriting.then_some(&mut self.output.builder);
+                    let arm = attempt!(self.matchers.next_match(matcher, frame.get(subject), arms, frame.statics, out));
+                    next = arm.unwrap_or(done) as usize;
+                }
+                Op::AbandonScan => self.matchers.end_scan(),
+
+                Op::Jump { target } => next = target as usize,
+                Op::IfTrue { when, target, value } => jump_if!(frame.get(value).bool() == when, target),
+                Op::IfNone { when, target, value } => jump_if!(frame.get(value).is_none() == when, target),
+                Op::IfEqual { when, target, left, right } => {
+                    jump_if!((frame.get(left) == frame.get(right)) == when, target)
+                }
+                Op::IfInts { when, orderings, target, left, right } => {
+                    jump_if!(orderings.include(frame.get(left).int().cmp(&frame.get(right).int())) == when, target);
+                }
+                Op::IfOrdered { when, orderings, target, left, right } => {
+                    jump_if!(orderings.include(frame.get(left).compare(frame.get(right))) == when, target);
+                }
+                Op::NextLine { when, target, to } => {
+                    let mut line = self.input.buffered_line();
+                    if line.is_none() {
+                        line = attempt!(self.next_line());
+                        frame = current_frame!();
+                    }
+                    jump_if!(line.map(|line| frame.set(to, line)).is_some() == when, target);
+                }
+                Op::NextInt { when, target, to, cursor, end } => {
+                    let number = frame.register(cursor).int();
+                    let more = number < frame.get(end).int();
+                    frame.set(cursor, number.wrapping_add(1));
+                    frame.set(to, number);
+                    jump_if!(more == when, target);
+                }
+                Op::NextItem { when, target, to, cursor, source } => {
+                    let found = operations::next_item(frame.get(source), frame.get(cursor).int() as usize);
+                    jump_if!(found.is_some() == when, target);
+                    if let Some((item, after)) = found {
+                        frame.set(cursor, after);
+                        frame.set(to, item);
+                    }
+                }
+
+                Op::Call { callee, ref arguments, .. } | Op::TailCall { callee, ref arguments } => {
+                    let routine = self.code.routines[match callee {
+                        Callee::Known(function) => function,
+                        Callee::Value(closure) => frame.get(closure).closure().0,
+                    } as usize];
+                    if frame.registers.len() < size + routine.frame as usize {
+                        attempt!(self.grow_stack(routine));
+                        frame = current_frame!();
+                    }
+                    let passed = pass(&mut frame, size, callee, arguments);
+                    if let Op::Call { to, .. } = *op {
+                        if self.callers.len() == self.callers.capacity() {
+                            attempt!(self.grow_callers());
+                        }
+                        self.callers.push(Caller { resume: next as u32, frame: size as u32, to });
+                        base += size;
+                        frame = current_frame!();
+                    } else {
+                        for index in 0..size.max(passed) {
+                            let argument =
+                                if index < passed { frame.registers[size + index].take() } else { Value::NONE };
+                            frame.set(Slot::register(index), argument);
+                        }
+                    }
+                    (next, size) = (routine.entry as usize, routine.frame as usize);
+                }
+                Op::Return { value } => {
+                    let value = if value.is_static() { frame.get(value).clone() } else { frame.register(value).take() };
+                    frame.registers[..size].iter_mut().for_each(|register| drop(register.take()));
+                    let caller = self.callers.pop().expect("the main program does not return");
+                    (next, size) = (caller.resume as usize, caller.frame as usize);
+                    base -= size;
+                    frame = current_frame!();
+                    frame.set(caller.to, value);
+                }
+                Op::Halt => return Box::new(Stop::Exit(0)),
+                Op::Unreachable | Op::Label(_) => unreachable!("some arm always applies"),
+            }
+        }
+    }
+
+    #[cold]
+    fn locate(&self, mut stop: Box<Stop>, at: usize) -> Box<Stop> {
+        // A failure that has its place already is the input's, and one of input or output is not the script's.
+        if let Stop::Failure(failure @ Failure { kind: FailureKind::Run | FailureKind::Limit, place: None, .. }) =
+            &mut *stop
+        {
+            failure.span = self.code.spans[at];
+            failure.place = self.input.place();
+        }
+        stop
+    }
+
+    #[cold]
+    fn grow_stack(&mut self, routine: Routine) -> Outcome {
+        const STEP: usize = 1024;
+        let more = STEP + routine.frame as usize;
+        self.stack.try_reserve(more).map_err(|_| Stop::out_of_memory("nested calls"))?;
+        self.stack.resize(self.stack.len() + more, Value::NONE);
+        Ok(())
+    }
+
+    #[cold]
+    fn grow_callers(&mut self) -> Outcome {
+        let depth = self.callers.len();
+        match (MAX_DEPTH + SPARE_DEPTH).saturating_sub(depth).min(depth + 64) {
+            0 => Err(Stop::limit(format!("calls nest deeper than the limit of {MAX_DEPTH}"))),
+            more => self.callers.try_reserve_exact(more).map_err(|_| Stop::out_of_memory("nested calls")),
+        }
+    }
+
+    #[inline(never)]
+    fn next_line(&mut self) -> Outcome<Option<Value>> {
+        if self.input.volume > MIN_EVACUATION_INTERVAL as isize {
+            let live = value::evacuate([&mut self.stack, &mut self.statics], &mut self.packer)?;
+            self.input.volume = -(live.saturating_mul(INTERVAL_PER_LIVE_VALUE).min(isize::MAX as usize) as isize);
+        }
+        self.input.next_line(&mut self.output)
+    }
+
+    #[inline(never)]
+    fn answer(&mut self, query: Query, name: &Value) -> Outcome<Value> {
+        let optional = |text: Option<&str>| Ok(text.map(|text| Value::new_text(text.as_bytes())).transpose()?.into());
+        match query {
+            Query::ReadLine => self.next_line()?.ok_or_else(|| self.input.ended_early()),
+            Query::ReadAll => self.input.read_all(&mut self.output),
+            Query::AtEnd => self.input.at_end(&mut self.output).map(Value::from),
+            Query::FileName => Ok(self.input.position().0.clone()),
+            Query::LineNumber => Ok((self.input.position().1 as i64).into()),
+            Query::Arg => optional(self.arguments.iter().rfind(|it| it.0 == name.str()).map(|it| it.1.as_str())),
+            Query::Env => optional((self.environment)(name.str()).as_deref()),
+        }
+    }
+}
+
+/// Puts the arguments, and what a closure captured, just past a frame of `size` registers. Gives their number.
+#[inline(always)]
+fn pass(frame: &mut Frame, size: usize, callee: Callee, arguments: &[Slot]) -> usize {
+    let mut passed = arguments.len();
+    if let Callee::Value(closure) = callee {
+        for captured in frame.get(closure).clone().closure().1 {
+            frame.set(Slot::register(size + passed), captured.clone());
+            passed += 1;
+        }
+    }
+    for (index, &argument) in arguments.iter().enumerate() {
+        let value = frame.take(argument);
+        frame.set(Slot::register(size + index), value);
+    }
+    passed
+}

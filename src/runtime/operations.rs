@@ -1,0 +1,119 @@
+//! The ops that are too long to sit in the machine's loop.
+
+use super::builtins::json::describe;
+use super::builtins::{character_width, list_index, number};
+use super::bytecode::{Slot, Step};
+use super::frame::Frame;
+use super::stop::{Outcome, Stop};
+use super::value::{Builder, Packer, Value, View};
+use crate::check::program::Update;
+
+#[inline(always)]
+pub fn write(frame: &Frame, pieces: &[Slot], out: &mut Builder) -> Outcome {
+    for &piece in pieces {
+        out.push(frame.get(piece))?;
+    }
+    Ok(())
+}
+
+/// Grows the longest piece, unless all are short enough to copy.
+#[inline(never)]
+pub fn concat(frame: Frame, pieces: &[Slot], scratch: &mut Builder) -> Outcome<Value> {
+    const WORTH_GROWING: usize = 128;
+    let len = |piece: Slot| Some(frame.get(piece)).filter(|piece| piece.is_text()).map_or(0, Value::text_len);
+    let longest = (0..pieces.len()).max_by_key(|&index| len(pieces[index]));
+    match longest.filter(|&index| len(pieces[index]) >= WORTH_GROWING) {
+        Some(index) => surround(&frame, &pieces[..index], frame.get(pieces[index]), &pieces[index + 1..], scratch),
+        None => {
+            let start = scratch.len();
+            write(&frame, pieces, scratch)?;
+            scratch.split_off(start)
+        }
+    }
+}
+
+#[inline(never)]
+pub fn append(frame: Frame, text: Slot, pieces: &[Slot], scratch: &mut Builder) -> Outcome<Value> {
+    match *pieces {
+        [only] if frame.get(only).is_text() => frame.get(text).extended(b"", frame.get(only).bytes()),
+        _ => surround(&frame, &[], frame.get(text), pieces, scratch),
+    }
+}
+
+fn surround(frame: &Frame, before: &[Slot], text: &Value, after: &[Slot], scratch: &mut Builder) -> Outcome<Value> {
+    let start = scratch.len();
+    write(frame, before, scratch)?;
+    let middle = scratch.len();
+    write(frame, after, scratch)?;
+    let whole = text.extended(&scratch.bytes()[start..middle], &scratch.bytes()[middle..]);
+    scratch.truncate(start);
+    whole
+}
+
+#[inline(never)]
+pub fn list(mut frame: Frame, items: &[Slot]) -> Outcome<Value> {
+    Value::list_of(items.iter().map(|&item| frame.take(item)))
+}
+
+#[inline(never)]
+pub fn closure(mut frame: Frame, function: u32, captured: &[Slot]) -> Value {
+    Value::new_closure(function, captured.iter().map(|&slot| frame.take(slot)))
+}
+
+/// The item of a list, map or text at a cursor, which starts at 0, and the cursor after it.
+#[inline(always)]
+pub fn next_item(source: &Value, cursor: usize) -> Option<(Value, usize)> {
+    match source.view() {
+        View::Text(bytes) => {
+            let end = cursor + character_width(*bytes.get(cursor)?);
+            Some((source.subtext(cursor..end), end))
+        }
+        View::Map(map) => {
+            map.next_entry(cursor).map(|((key, value), next)| (Value::pair(key.clone(), value.clone()), next))
+        }
+        _ => Some((source.items().get(cursor)?.clone(), cursor + 1)),
+    }
+}
+
+/// Updates a place inside the collection in `root`, copying only what is shared on the way to it.
+#[inline(never)]
+pub fn store(
+    mut frame: Frame,
+    root: Slot,
+    path: &[Step],
+    update: Update,
+    value: Value,
+    packer: &mut Packer,
+) -> Outcome {
+    let mut whole = frame.register(root).take();
+    let mut place = &mut whole;
+    for (depth, step) in path.iter().enumerate() {
+        place = match *step {
+            Step::Field(index) => &mut place.items_mut()[index],
+            Step::Index(index) => {
+                let (items, index) = (place.items_mut(), frame.get(index).int());
+                let len = items.len();
+                &mut items[list_index(index, len).ok_or_else(|| out_of_range(index, len))?]
+            }
+            Step::Key { key, start } => place.map_mut().entry(frame.get(key), packer, || match start {
+                Some(start) => Ok(frame.get(start).clone()),
+                None if update == Update::Set && depth + 1 == path.len() => Ok(Value::NONE),
+                None => Err(Stop::run(format!("the map has no key {}", describe(frame.get(key))))),
+            })?,
+        };
+    }
+    match update {
+        Update::Set => *place = value,
+        Update::Int(operation) => *place = number::on_ints(operation, place.int(), value.int())?.into(),
+        Update::Float(operation) => *place = number::on_floats(operation, place.float(), value.float())?.into(),
+        Update::AppendText => *place = place.extended(b"", value.bytes())?,
+        Update::AppendList => place.append(value)?,
+    }
+    frame.set(root, whole);
+    Ok(())
+}
+
+#[cold]
+fn out_of_range(index: i64, len: usize) -> Box<Stop> {
+    Stop::run(format!("index {index} is out of range for a list of length {len}"))
+}

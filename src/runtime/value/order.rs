@@ -1,0 +1,95 @@
+//! Equality, order and hashing. They recurse only as deep as a type is written.
+#![deny(unsafe_code)]
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hasher};
+
+use super::{Value, View};
+
+impl PartialEq for Value {
+    #[inline(always)]
+    fn eq(&self, other: &Value) -> bool {
+        if self.is_text() && other.is_text() { same_text(self, other) } else { equal(self, other) }
+    }
+}
+
+#[inline(always)]
+fn same_text(left: &Value, right: &Value) -> bool {
+    let len = left.text_len();
+    if len != right.text_len() {
+        return false;
+    }
+    if len >= 16 {
+        return left.bytes() == right.bytes();
+    }
+    let differences = u128::from_le_bytes(left.window(0)) ^ u128::from_le_bytes(right.window(0));
+    differences.trailing_zeros() as usize >= 8 * len
+}
+
+fn equal(left: &Value, right: &Value) -> bool {
+    match (left.view(), right.view()) {
+        (View::Int(left), View::Int(right)) => left == right,
+        (View::List(left), View::List(right)) => left == right,
+        (View::Map(left), View::Map(right)) => {
+            left.len() == right.len() && left.iter().all(|(key, value)| right.get(key) == Some(value))
+        }
+        _ => left.compare(right).is_eq(),
+    }
+}
+
+/// Exact, where converting either number to the other's type would round.
+fn compare_int_with_float(int: i64, float: f64) -> Ordering {
+    i128::from(int).cmp(&(float as i128)).then(compare_floats(0.0, float.fract()))
+}
+
+fn compare_floats(left: f64, right: f64) -> Ordering {
+    left.partial_cmp(&right).expect("no value is NaN")
+}
+
+impl Value {
+    #[inline]
+    pub fn compare(&self, other: &Value) -> Ordering {
+        match (self.view(), other.view()) {
+            (View::Text(left), View::Text(right)) => left.cmp(right),
+            (View::Int(left), View::Int(right)) => left.cmp(&right),
+            (left, right) => compare_others(left, right),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn hash_with(&self, state: &impl BuildHasher) -> u64 {
+        let mut hasher = state.build_hasher();
+        if self.is_text() {
+            hasher.write(self.bytes());
+        } else {
+            hasher.write_u64(self.digest(state));
+        }
+        hasher.finish()
+    }
+
+    fn digest(&self, state: &impl BuildHasher) -> u64 {
+        match self.view() {
+            // Adding zero makes the two zeros one.
+            View::Float(number) => (number + 0.0).to_bits(),
+            View::List(items) => items.iter().fold(0, |so_far, item| state.hash_one((so_far, item.hash_with(state)))),
+            _ => self.payload,
+        }
+    }
+}
+
+fn compare_others(left: View, right: View) -> Ordering {
+    match (left, right) {
+        (View::Float(left), View::Float(right)) => compare_floats(left, right),
+        (View::Int(left), View::Float(right)) => compare_int_with_float(left, right),
+        (View::Float(left), View::Int(right)) => compare_int_with_float(right, left).reverse(),
+        (View::Bool(left), View::Bool(right)) => left.cmp(&right),
+        (View::Nothing(left), View::Nothing(right)) => left.cmp(&right),
+        (View::Nothing(_), _) => Ordering::Less,
+        (_, View::Nothing(_)) => Ordering::Greater,
+        (View::List(left), View::List(right)) => {
+            let mut orders = left.iter().zip(right).map(|(left, right)| left.compare(right));
+            orders.find(|order| order.is_ne()).unwrap_or(left.len().cmp(&right.len()))
+        }
+        _ => unreachable!("these values have no order"),
+    }
+}
