@@ -3,10 +3,11 @@
 
 use std::arch::x86_64::*;
 
+use super::Event;
 use super::dfa::Dfa;
 use super::log::Log;
 use super::scan::{Cursor, scan};
-use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Portable, Run, Skip, Vectors};
+use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Portable, RUN_MARKS, Run, Skip, Vectors};
 
 /// Proof that the processor has the features that this module's functions enable.
 #[derive(Clone, Copy)]
@@ -18,9 +19,9 @@ impl Avx2 {
     }
 
     #[inline(always)]
-    pub fn scan<const TAGS: bool>(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+    pub fn scan<const MARKS: usize>(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
         #[target_feature(enable = "avx2,bmi1")]
-        fn enabled<const TAGS: bool>(
+        fn enabled<const MARKS: usize>(
             avx2: Avx2,
             dfa: &Dfa,
             bytes: &[u8],
@@ -28,10 +29,10 @@ impl Avx2 {
             cursor: &mut Cursor,
             log: &mut Log,
         ) {
-            scan::<_, TAGS>(avx2, dfa, bytes, end, cursor, log);
+            scan::<_, MARKS>(avx2, dfa, bytes, end, cursor, log);
         }
         // SAFETY: `self` proves that the processor has the features.
-        unsafe { enabled::<TAGS>(self, dfa, bytes, end, cursor, log) }
+        unsafe { enabled::<MARKS>(self, dfa, bytes, end, cursor, log) }
     }
 }
 
@@ -51,6 +52,21 @@ impl Vectors for Avx2 {
     fn mismatch(self, run: &Run, bytes: &[u8; LANES]) -> usize {
         // SAFETY: `self` proves that the processor has the features.
         unsafe { mismatch(run, bytes) }
+    }
+
+    #[inline(always)]
+    #[cfg(target_pointer_width = "64")]
+    fn write_marks(self, run: &Run, at: usize, room: &mut [Event; RUN_MARKS]) {
+        const { assert!(size_of::<[Event; 2]>() == LANES && std::mem::offset_of!(Event, at) == 8) };
+        for (marks, events) in run.marks.as_chunks::<2>().0.iter().zip(room.as_chunks_mut::<2>().0) {
+            // SAFETY: `self` proves that the processor has the features. Both arrays have 32 bytes, neither the
+            // load nor the store needs alignment, and any bytes make an `Event`.
+            unsafe {
+                let offsets = _mm256_set_epi64x(at as i64, 0, at as i64, 0);
+                let marks = _mm256_add_epi64(_mm256_loadu_si256(marks.as_ptr().cast()), offsets);
+                _mm256_storeu_si256(events.as_mut_ptr().cast(), marks);
+            }
+        }
     }
 }
 
@@ -82,12 +98,11 @@ fn members(set: &ByteSet, bytes: &[u8]) -> u32 {
 fn skip_plainly(skip: &Skip, bytes: &[u8], mut at: usize, end: usize) -> usize {
     while let Some(block) = bytes.get(at..at + 2 * LANES) {
         let stops = u64::from(members(&skip.stops, block)) | u64::from(members(&skip.stops, &block[LANES..])) << LANES;
-        if stops != 0 {
-            return end.min(at + stops.trailing_zeros() as usize);
-        }
+        // One test for a stop and for the end, or stops in the padding would make it unpredictable.
+        let stop = end.min(at + stops.trailing_zeros() as usize);
         at += 2 * LANES;
-        if at >= end {
-            return end;
+        if stop < at {
+            return stop;
         }
     }
     skip_unpadded(skip, bytes, at, end)
@@ -100,12 +115,10 @@ fn skip_filtering(skip: &Skip, filter: &Filter, bytes: &[u8], mut at: usize, end
         let [first, second] = &filter.probes;
         let likely = members(&first.bytes, &block[first.offset..]) & members(&second.bytes, &block[second.offset..]);
         let stops = members(&skip.stops, block) & likely | members(&filter.firm, block);
-        if stops != 0 {
-            return end.min(at + stops.trailing_zeros() as usize);
-        }
+        let stop = end.min(at + stops.trailing_zeros() as usize);
         at += LANES;
-        if at >= end {
-            return end;
+        if stop < at {
+            return stop;
         }
     }
     skip_unpadded(skip, bytes, at, end)

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Every DFA may have this much, whatever the others have taken.
+/// Every budget may have this much, whatever the others have taken.
 const GUARANTEED: usize = 16 << 10;
 
-/// What is left for all the DFAs of the process, beyond their guarantees.
+/// What is left for all the budgets of the process, beyond their guarantees.
 static SHARED: AtomicUsize = AtomicUsize::new(10 << 20);
 
 #[derive(Debug)]
@@ -31,10 +31,15 @@ impl Budget {
         self.spent = spent;
         Ok(())
     }
+
+    /// Gives back all that was spent.
+    pub fn refund(&mut self) {
+        SHARED.fetch_add(std::mem::take(&mut self.spent).saturating_sub(GUARANTEED), Relaxed);
+    }
 }
 
 impl Drop for Budget {
     fn drop(&mut self) {
-        SHARED.fetch_add(self.spent.saturating_sub(GUARANTEED), Relaxed);
+        self.refund();
     }
 }

@@ -114,7 +114,8 @@ pub struct Dfa {
     pub strides: Vec<Stride>,
     pub forks: Forks,
     pub start: Link,
-    pub has_tags: bool,
+    /// The most marks in any cell so far.
+    pub most_marks: usize,
     /// How many transitions have been worked out.
     pub work: usize,
     states: IndexSet<Box<[Thread]>, foldhash::fast::RandomState>,
@@ -128,9 +129,9 @@ impl Dfa {
             alphabet: Alphabet::new(&stepper.graph.sets),
             cells: Vec::new(),
             strides: Vec::new(),
-            forks: Forks::default(),
+            forks: Forks::new(memory / 2),
             start: Link::MISSING,
-            has_tags: stepper.graph.has_tags,
+            most_marks: 0,
             work: 0,
             states: IndexSet::default(),
             facts: Vec::new(),
@@ -138,6 +139,16 @@ impl Dfa {
         };
         dfa.start = dfa.add_state(stepper, &[Thread { state: stepper.graph.start, history: 0 }]);
         dfa
+    }
+
+    /// Forgets every state but the start and this one, and gives the new way to it. The forks stay.
+    pub fn flush(&mut self, stepper: &mut Stepper, kept: Row) -> Link {
+        let (start, kept) = (self.threads(self.row(self.start)).to_vec(), self.threads(kept).to_vec());
+        (self.cells, self.strides, self.states, self.facts) = Default::default();
+        (self.most_marks, self.work) = (0, 0);
+        self.budget.refund();
+        self.start = self.add_state(stepper, &start);
+        if kept == start { self.start } else { self.add_state(stepper, &kept) }
     }
 
     #[inline(always)]
@@ -149,8 +160,8 @@ impl Dfa {
     }
 
     #[inline(always)]
-    pub fn cell(&self, row: Row, column: usize) -> Cell {
-        self.cells[row.0 as usize + column]
+    pub fn cell(&self, row: Row, column: usize) -> &Cell {
+        &self.cells[row.0 as usize + column]
     }
 
     #[inline(always)]
@@ -169,7 +180,7 @@ impl Dfa {
 
     /// Whether a byte is known to leave a state as it is.
     pub fn idles(&self, row: Row, byte: u8) -> bool {
-        self.cell(row, self.alphabet.of_byte(byte)) == Cell::silent(self.facts[self.number(row)].link)
+        *self.cell(row, self.alphabet.of_byte(byte)) == Cell::silent(self.facts[self.number(row)].link)
     }
 
     /// A cell, worked out now if it is missing.
@@ -178,7 +189,7 @@ impl Dfa {
         if self.cell(row, column).next == Link::MISSING {
             self.cells[row.0 as usize + column] = self.work_out(stepper, row, column)?;
         }
-        Ok(self.cell(row, column))
+        Ok(*self.cell(row, column))
     }
 
     #[cold]
@@ -197,17 +208,19 @@ impl Dfa {
         };
         let marks = match shared_marks(&lineages) {
             Some(marks) => marks,
-            None => [self.forks.mark(&lineages, &mut self.budget)?, Mark::NONE],
+            None => [self.forks.mark(&lineages)?, Mark::NONE],
         };
         self.work += 1;
-        Ok(Cell { next, marks })
+        let cell = Cell { next, marks };
+        self.most_marks = self.most_marks.max(cell.marks().count());
+        Ok(cell)
     }
 
     pub fn successor(&self, stepper: &mut Stepper, row: Row, column: usize) -> Successor {
         let before = self.threads(row);
         let (mut after, mut origins, mut trails) = (Vec::new(), Vec::new(), Trails::default());
         stepper.step(&states_of(before), self.alphabet.example(column), &mut after, &mut origins, &mut trails);
-        if !self.has_tags {
+        if !stepper.graph.has_tags {
             forget_order(&stepper.graph, &mut after);
         }
         let mut lineages: IndexSet<Lineage, foldhash::fast::RandomState> = IndexSet::default();

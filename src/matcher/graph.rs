@@ -26,6 +26,20 @@ impl Cover {
     }
 }
 
+/// A set of characters known from above: exactly for ASCII, with `\0` standing for all the rest as well.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Bound(u128);
+
+impl Bound {
+    pub fn of(c: char) -> Bound {
+        Bound(if c.is_ascii() { 1 << u32::from(c) } else { 1 })
+    }
+
+    pub fn meets(self, other: Bound) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 pub struct Set {
     pub chars: CharSet,
     pub cover: Cover,
@@ -75,6 +89,10 @@ pub struct Graph {
     pub sets: Vec<Set>,
     pub has_tags: bool,
     pub arms: Vec<Arms>,
+    /// The characters that each state might take next.
+    pub firsts: Vec<Bound>,
+    /// The states that accept the empty text.
+    pub can_end: Vec<bool>,
     /// The states known to accept every text.
     pub sure: Vec<bool>,
 }
@@ -93,6 +111,11 @@ impl Graph {
             State::Step { set, .. } if sets[set as usize].chars.is_empty() => Arms::None,
             _ => successors(state).iter().fold(Arms::None, |all, next| all.union(arms[next.index()])),
         });
+        let bounds: Vec<_> = sets.iter().map(|set| Bound(set.cover.ascii | u128::from(set.has_wide()))).collect();
+        let firsts = solver.solve(Bound::default(), |state, firsts| match *state {
+            State::Step { set, .. } => bounds[set as usize],
+            _ => Bound(successors(state).iter().fold(0, |all, next| all | firsts[next.index()].0)),
+        });
         let can_end = solver.solve(false, |state, can_end| match state {
             State::Accept { .. } => true,
             State::Step { .. } => false,
@@ -107,7 +130,7 @@ impl Graph {
         });
         let sure = (0..states.len()).map(|state| is_sure(state, &covers)).collect();
         let has_tags = states.iter().any(|state| matches!(state, State::Tag { .. }));
-        Graph { states, start: automaton.start, sets, has_tags, arms, sure }
+        Graph { states, start: automaton.start, sets, has_tags, arms, firsts, can_end, sure }
     }
 }
 

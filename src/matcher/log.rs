@@ -18,7 +18,7 @@ impl Mark {
 
     /// The mark of a tag, if its number is small enough to have one.
     pub fn tag(tag: u32) -> Option<Mark> {
-        (tag < Mark::NONE.0.into()).then_some(Mark(tag as u16))
+        (tag < u32::from(Mark::NONE.0)).then_some(Mark(tag as u16))
     }
 }
 
@@ -30,19 +30,30 @@ pub struct Lineage {
 }
 
 /// The forks of one DFA, each the lineage of every new history.
-#[derive(Default)]
-pub struct Forks(IndexSet<Box<[Lineage]>, foldhash::fast::RandomState>);
+pub struct Forks {
+    known: IndexSet<Box<[Lineage]>, foldhash::fast::RandomState>,
+    budget: Budget,
+}
 
 impl Forks {
-    pub fn mark(&mut self, fork: &[Lineage], budget: &mut Budget) -> Result<Mark, OverBudget> {
+    pub fn new(memory: usize) -> Forks {
+        Forks { known: IndexSet::default(), budget: Budget::new(memory) }
+    }
+
+    pub fn clear(&mut self) {
+        self.known = IndexSet::default();
+        self.budget.refund();
+    }
+
+    pub fn mark(&mut self, fork: &[Lineage]) -> Result<Mark, OverBudget> {
         const ALLOCATION: usize = 32;
-        let index = match self.0.get_index_of(fork) {
+        let index = match self.known.get_index_of(fork) {
             Some(index) => index,
-            None if self.0.len() == usize::from(Mark::FORK) => return Err(OverBudget),
+            None if self.known.len() == usize::from(Mark::FORK) => return Err(OverBudget),
             None => {
                 let tags: usize = fork.iter().map(|new| new.tags.len().next_multiple_of(8) * size_of::<u32>()).sum();
-                budget.spend(2 * ALLOCATION + size_of_val(fork) + tags)?;
-                self.0.insert_full(fork.into()).0
+                self.budget.spend(2 * ALLOCATION + size_of_val(fork) + tags)?;
+                self.known.insert_full(fork.into()).0
             }
         };
         Ok(Mark(Mark::FORK | index as u16))
@@ -61,7 +72,7 @@ pub struct Log {
     pub entries: Vec<Event>,
     pub len: usize,
     /// The bits of all the marks written, which tell whether one was a fork.
-    pub bits: u16,
+    pub bits: u32,
     /// Entries before those, at about two bytes each, and the offset of the last.
     packed: Vec<u8>,
     packed_at: usize,
@@ -90,8 +101,8 @@ impl Log {
     }
 
     #[inline]
-    fn has_forks(&self) -> bool {
-        self.bits & Mark::FORK != 0
+    pub fn has_forks(&self) -> bool {
+        self.bits & u32::from(Mark::FORK) != 0
     }
 
     #[inline]
@@ -101,7 +112,7 @@ impl Log {
 
     /// A place for an answer found some other way.
     pub fn bypass(&mut self) -> &mut Vec<Event> {
-        (self.bits, self.untidy) = (Mark::FORK, true);
+        (self.bits, self.untidy) = (Mark::FORK.into(), true);
         &mut self.resolved
     }
 
@@ -137,7 +148,7 @@ impl Log {
         self.reserve(1);
         self.entries[self.len] = Event { tag: mark.0.into(), at };
         self.len += 1;
-        self.bits |= mark.0;
+        self.bits |= u32::from(mark.0);
     }
 
     /// Turns the log into the tags of the path that ends at `end` as `last` says.
@@ -175,7 +186,7 @@ impl Log {
 #[inline(always)]
 fn undo(forks: &Forks, history: u32, mark: Mark, at: usize, events: &mut Vec<Event>) -> u32 {
     match mark.0.checked_sub(Mark::FORK) {
-        Some(fork) => follow(&forks.0[usize::from(fork)][history as usize], at, events),
+        Some(fork) => follow(&forks.known[usize::from(fork)][history as usize], at, events),
         None => {
             events.push(Event { tag: mark.0.into(), at });
             history

@@ -45,6 +45,7 @@ pub enum Engine {
 
 /// A tag on the winning path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub struct Event {
     /// An index into `Automaton::tags`.
     pub tag: u32,

@@ -4,9 +4,9 @@
 use super::Event;
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
-use super::dfa::{Dfa, Link, Target};
+use super::dfa::{Cell, Dfa, Link, Row, Target};
 use super::log::{Log, Mark};
-use super::stride::{LANES, Portable, RUN_MARKS, Vectors};
+use super::stride::{LANES, Portable, Vectors};
 use super::threads::decode;
 
 /// How far a run has come.
@@ -36,25 +36,54 @@ impl Scanner {
     /// Moves the cursor until it reaches `end`, a final state or a missing cell, or the log has no room.
     #[inline(always)]
     pub fn scan(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
-        match (self, dfa.has_tags) {
-            (Scanner::Portable, true) => scan_portably::<true>(dfa, bytes, end, cursor, log),
-            (Scanner::Portable, false) => scan_portably::<false>(dfa, bytes, end, cursor, log),
+        match dfa.most_marks {
+            0 => self.scan_marking::<0>(dfa, bytes, end, cursor, log),
+            1 => self.scan_marking::<1>(dfa, bytes, end, cursor, log),
+            _ => self.scan_marking::<2>(dfa, bytes, end, cursor, log),
+        }
+    }
+
+    #[inline(always)]
+    fn scan_marking<const MARKS: usize>(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+        match self {
+            Scanner::Portable => scan_portably::<MARKS>(dfa, bytes, end, cursor, log),
             #[cfg(target_arch = "x86_64")]
-            (Scanner::Avx2(avx2), true) => avx2.scan::<true>(dfa, bytes, end, cursor, log),
-            #[cfg(target_arch = "x86_64")]
-            (Scanner::Avx2(avx2), false) => avx2.scan::<false>(dfa, bytes, end, cursor, log),
+            Scanner::Avx2(avx2) => avx2.scan::<MARKS>(dfa, bytes, end, cursor, log),
         }
     }
 }
 
 #[inline(never)]
-fn scan_portably<const TAGS: bool>(dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
-    scan::<_, TAGS>(Portable, dfa, bytes, end, cursor, log);
+fn scan_portably<const MARKS: usize>(dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+    scan::<_, MARKS>(Portable, dfa, bytes, end, cursor, log);
 }
 
-/// Marks are always written, and kept or not by how far `len` moves, since a branch would be mispredicted.
+/// The log's fields, where the compiler can keep them in registers. Marks are always written, and kept or not by
+/// how far `len` moves, since a branch on whether there are any would often be mispredicted.
+struct Pen<'a> {
+    entries: &'a mut [Event],
+    len: usize,
+    bits: u32,
+}
+
+impl Pen<'_> {
+    #[inline(always)]
+    fn write<const MARKS: usize>(&mut self, cell: Cell, at: usize) -> Option<()> {
+        if MARKS > 0 {
+            let room = self.entries.get_mut(self.len..)?.first_chunk_mut::<MARKS>()?;
+            for (entry, mark) in room.iter_mut().zip(&cell.marks) {
+                *entry = Event { tag: mark.0.into(), at };
+                self.len += usize::from(*mark != Mark::NONE);
+            }
+            self.bits |= u32::from(cell.marks[0].0);
+        }
+        Some(())
+    }
+}
+
+/// `MARKS` is the most marks that any cell has.
 #[inline(always)]
-pub fn scan<V: Vectors, const TAGS: bool>(
+pub fn scan<V: Vectors, const MARKS: usize>(
     vectors: V,
     dfa: &Dfa,
     bytes: &[u8],
@@ -62,10 +91,9 @@ pub fn scan<V: Vectors, const TAGS: bool>(
     cursor: &mut Cursor,
     log: &mut Log,
 ) {
-    let Cursor { mut link, mut at, mut lookups } = *cursor;
-    let (entries, mut len, mut bits) = (&mut log.entries[..], log.len, log.bits);
-    let subject = &bytes[..end];
-    'states: loop {
+    let (mut link, mut at) = (cursor.link, cursor.at);
+    let mut pen = Pen { entries: &mut log.entries, len: log.len, bits: log.bits };
+    loop {
         let mut row = match link.target() {
             Target::Final(_) => break,
             Target::Row(row) => row,
@@ -75,58 +103,62 @@ pub fn scan<V: Vectors, const TAGS: bool>(
                 if let Some(skip) = &stride.skip {
                     at = vectors.skip(skip, bytes, at, end);
                 }
-                match bytes.get(at..at + LANES).and_then(<[u8]>::as_array) {
-                    Some(block) if run.len > 0 && at < end => {
-                        if TAGS {
-                            let Some(room) = entries.get_mut(len..len + RUN_MARKS) else { break };
-                            for (entry, (mark, lane)) in room.iter_mut().zip(run.marks) {
-                                *entry = Event { tag: mark.0.into(), at: at + usize::from(lane) };
-                            }
-                            bits |= run.bits;
+                if at >= end {
+                    link = Link::to(stride.from());
+                    break;
+                }
+                match bytes[at..].first_chunk() {
+                    Some(block) if run.len > 0 => {
+                        if MARKS > 0 {
+                            let Some(room) = pen.entries[pen.len..].first_chunk_mut() else { break };
+                            vectors.write_marks(run, at, room);
+                            pen.bits |= run.bits;
                         }
                         let mismatch = vectors.mismatch(run, block);
                         if mismatch == LANES && at + run.len <= end {
-                            (link, at, len) = (run.next, at + run.len, len + usize::from(run.written[run.len]));
+                            (link, at, pen.len) = (run.next, at + run.len, pen.len + run.mark_count);
                             continue;
                         }
                         let taken = mismatch.min(end - at);
-                        (at, len) = (at + taken, len + usize::from(run.written[taken]));
+                        (at, pen.len) = (at + taken, pen.len + usize::from(run.written[taken]));
                         run.rows[taken]
                     }
                     _ => stride.from(),
                 }
             }
         };
-        loop {
-            link = Link::to(row);
-            let Some(&byte) = subject.get(at) else { break 'states };
-            let (mut cell, mut width) = (dfa.cell(row, dfa.alphabet.of_byte(byte)), 1);
-            if !cell.next.leads_somewhere() {
-                if cell.next == Link::DECODE {
-                    let c;
-                    (c, width) = decode(bytes, at);
-                    cell = dfa.cell(row, dfa.alphabet.of_wide(c));
-                }
-                // A character that crosses `end` is left to the caller, who knows where the subject ends.
-                if cell.next == Link::MISSING || at + width > end {
-                    break 'states;
-                }
-            }
-            if TAGS {
-                let Some(room) = entries.get_mut(len..len + 2) else { break 'states };
-                for (entry, mark) in room.iter_mut().zip(cell.marks) {
-                    *entry = Event { tag: mark.0.into(), at };
-                    len += usize::from(mark != Mark::NONE);
-                }
-                bits |= cell.marks[0].0;
-            }
-            (link, at, lookups) = (cell.next, at + width, lookups + 1);
-            match link.as_row() {
-                Some(next) => row = next,
-                None => break,
-            }
+
+        let (subject, first) = (&bytes[..end], at);
+        let column_at = |at: usize| subject.get(at).map(|&byte| dfa.alphabet.of_byte(byte));
+        let mut column = column_at(at);
+        let unusual = loop {
+            let Some(cell) = column.map(|column| dfa.cell(row, column)) else { break None };
+            let Some(next) = cell.next.as_row() else { break Some(cell) };
+            // Read before the marks are written: a processor may hold a load until earlier stores have addresses.
+            column = column_at(at + 1);
+            let Some(()) = pen.write::<MARKS>(*cell, at) else { break None };
+            (row, at) = (next, at + 1);
+        };
+        cursor.lookups += at - first + 1;
+        link = Link::to(row);
+        let Some(mut cell) = unusual else { break };
+        let mut width = 1;
+        if cell.next == Link::DECODE {
+            (cell, width) = wide_cell(dfa, row, bytes, at);
         }
+        // A character that crosses `end` is left to the caller, who knows where the subject ends.
+        if cell.next == Link::MISSING || at + width > end || pen.write::<MARKS>(*cell, at).is_none() {
+            break;
+        }
+        (link, at) = (cell.next, at + width);
     }
-    *cursor = Cursor { link, at, lookups };
-    (log.len, log.bits) = (len, bits);
+    (cursor.link, cursor.at) = (link, at);
+    (log.len, log.bits) = (pen.len, pen.bits);
+}
+
+/// The cell for the character at `at`, and its length. Out of line, to leave the loop its registers.
+#[inline(never)]
+fn wide_cell<'a>(dfa: &'a Dfa, row: Row, bytes: &[u8], at: usize) -> (&'a Cell, usize) {
+    let (c, width) = decode(bytes, at);
+    (dfa.cell(row, dfa.alphabet.of_wide(c)), width)
 }

@@ -5,6 +5,7 @@
 //! match are taken, and the table takes over at the first that does not. When all match, the next state is
 //! known without waiting for a load from the table, so the processor can work several fields ahead.
 
+use super::Event;
 use super::dfa::{Link, Row};
 use super::log::Mark;
 
@@ -96,10 +97,11 @@ pub struct Run {
     /// A lane accepts the bytes from `low` to `low + span` of each range. Lanes past `len` accept any.
     pub low: [[u8; LANES]; RANGES],
     pub span: [[u8; LANES]; RANGES],
-    /// The marks to log, and the lane of each.
-    pub marks: [(Mark, u16); RUN_MARKS],
+    /// The marks to log, each with its lane, laid out as `Event`s are.
+    pub marks: [[u64; 2]; RUN_MARKS],
+    pub mark_count: usize,
     /// The bits of all the marks.
-    pub bits: u16,
+    pub bits: u32,
     pub len: usize,
     /// Where the whole run leads.
     pub next: Link,
@@ -113,7 +115,8 @@ impl Run {
         Run {
             low: [[0; LANES]; RANGES],
             span: [[u8::MAX; LANES]; RANGES],
-            marks: [(Mark::NONE, 0); RUN_MARKS],
+            marks: [[0; 2]; RUN_MARKS],
+            mark_count: 0,
             bits: 0,
             len: 0,
             next: Link::to(from),
@@ -123,7 +126,7 @@ impl Run {
     }
 
     pub fn has_room(&self, marks: usize) -> bool {
-        self.len < LANES && usize::from(self.written[self.len]) + marks <= RUN_MARKS
+        self.len < LANES && self.mark_count + marks <= RUN_MARKS
     }
 
     /// Adds a lane that accepts from one to `RANGES` inclusive ranges.
@@ -132,14 +135,13 @@ impl Run {
         for (index, &(first, last)) in ranges.iter().cycle().take(RANGES).enumerate() {
             (self.low[index][lane], self.span[index][lane]) = (first, last - first);
         }
-        let mut written = self.written[lane];
         for mark in marks {
-            self.marks[usize::from(written)] = (mark, lane as u16);
-            self.bits |= mark.0;
-            written += 1;
+            self.marks[self.mark_count] = [mark.0.into(), lane as u64];
+            self.bits |= u32::from(mark.0);
+            self.mark_count += 1;
         }
         self.len += 1;
-        (self.next, self.rows[self.len], self.written[self.len]) = (next, row, written);
+        (self.next, self.rows[self.len], self.written[self.len]) = (next, row, self.mark_count as u8);
     }
 }
 
@@ -155,13 +157,19 @@ impl Stride {
     }
 }
 
-/// The two operations of a stride, on one kind of processor.
+/// The operations of a stride, on one kind of processor.
 pub trait Vectors: Copy {
     /// The first place in `at..end` where the skip stops, or else `end`. May read all of `bytes`.
     fn skip(self, skip: &Skip, bytes: &[u8], at: usize, end: usize) -> usize;
 
     /// The first lane that does not accept its byte, or else `LANES`.
     fn mismatch(self, run: &Run, bytes: &[u8; LANES]) -> usize;
+
+    /// Writes the marks of a run that starts at `at`.
+    #[inline(always)]
+    fn write_marks(self, run: &Run, at: usize, room: &mut [Event; RUN_MARKS]) {
+        *room = run.marks.map(|[mark, lane]| Event { tag: mark as u32, at: at + lane as usize });
+    }
 }
 
 #[derive(Clone, Copy)]

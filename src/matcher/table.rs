@@ -11,7 +11,7 @@ use super::tune::{Sample, tune};
 
 #[derive(Clone, Copy)]
 pub struct Limits {
-    /// The bytes that the DFA may take.
+    /// The bytes that the DFA's states may take. Its forks may take half as many again.
     pub memory: usize,
     /// The bytes in the first sample, and the table look-ups before it.
     pub sample: usize,
@@ -23,9 +23,9 @@ impl Limits {
     pub const DEFAULT: Limits = Limits { memory: 6 << 20, sample: 4 << 10, window: 32 << 10 };
 }
 
-/// A full DFA is begun again when the fallback has read this many bytes for each of its transitions. The input
-/// may have moved on to other states, and if not, little is lost.
-const FALLBACK_PATIENCE: usize = 32;
+/// A DFA that is full is flushed and built again if it has read this many bytes for each of its transitions.
+/// With fewer, building them costs more than the two-phase parser would, and that takes over the run.
+const BYTES_WORTH_A_TRANSITION: usize = 3;
 
 pub struct Table {
     dfa: Dfa,
@@ -35,6 +35,9 @@ pub struct Table {
     pub until_sample: usize,
     sample: Sample,
     samples_taken: u32,
+    /// The bytes that the DFA has read in the runs that it finished, and how many it had when last flushed.
+    bytes_read: u64,
+    flushed_at: u64,
     fallback_bytes: usize,
 }
 
@@ -47,6 +50,8 @@ impl Table {
             until_sample: limits.sample,
             sample: Sample::default(),
             samples_taken: 0,
+            bytes_read: 0,
+            flushed_at: 0,
             fallback_bytes: 0,
         }
     }
@@ -64,6 +69,7 @@ impl Table {
         if !is_over(&cursor, len) {
             self.carry_on(stepper, bytes, len, &mut cursor, log)?;
         }
+        self.bytes_read += cursor.at as u64;
         let Some((arm, last)) = self.dfa.ending(self.dfa.row(cursor.link)) else { return Ok(None) };
         log.finish(&self.dfa.forks, last, len);
         Ok(Some(*arm))
@@ -89,7 +95,7 @@ impl Table {
     ) -> Result<(), OverBudget> {
         let mut outcome = Ok(());
         while outcome.is_ok() && !is_over(cursor, len) {
-            outcome = self.step(stepper, &bytes[..len], cursor, log);
+            outcome = self.step(stepper, &bytes[..len], cursor, log).or_else(|_| self.flush(stepper, cursor, log));
             log.reserve(RUN_MARKS);
             self.scan(bytes, len, cursor, log);
         }
@@ -126,10 +132,27 @@ impl Table {
         Ok(())
     }
 
-    /// Hears that a run went over budget, and that the two-phase parser then read so many bytes.
+    /// Makes room in a full DFA in the middle of a run, if it has been worth its making.
+    #[cold]
+    fn flush(&mut self, stepper: &mut Stepper, cursor: &mut Cursor, log: &Log) -> Result<(), OverBudget> {
+        let now = self.bytes_read + cursor.at as u64;
+        if now.saturating_sub(self.flushed_at) <= (BYTES_WORTH_A_TRANSITION * self.dfa.work) as u64 {
+            return Err(OverBudget);
+        }
+        cursor.link = self.dfa.flush(stepper, self.dfa.row(cursor.link));
+        if !log.has_forks() {
+            self.dfa.forks.clear();
+        }
+        (self.flushed_at, self.until_sample) = (now, self.limits.sample);
+        (self.sample, self.samples_taken) = (Sample::default(), 0);
+        Ok(())
+    }
+
+    /// Hears that the two-phase parser took over a run and read so many bytes. When it has cost many times what
+    /// the DFA did, the DFA is begun again, since the input may have moved on to other states.
     pub fn note_fallback(&mut self, stepper: &mut Stepper, bytes: usize) {
         self.fallback_bytes += bytes;
-        if self.fallback_bytes > FALLBACK_PATIENCE * self.dfa.work.max(self.limits.sample) {
+        if self.fallback_bytes > 10 * BYTES_WORTH_A_TRANSITION * self.dfa.work.max(self.limits.sample) {
             *self = Table::new(stepper, self.scanner, self.limits);
         }
     }

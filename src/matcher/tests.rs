@@ -60,6 +60,7 @@ fn engines(automaton: &Automaton) -> Vec<Matcher> {
         (Engine::Auto, Limits::DEFAULT),
         (Engine::Auto, eager),
         (Engine::Portable, eager),
+        (Engine::Portable, Limits { memory: 700, ..eager }),
         (Engine::Auto, Limits { memory: 1500, sample: 16, window: 7 }),
     ];
     settings.into_iter().map(|(engine, limits)| Matcher::with_limits(automaton, engine, limits)).collect()

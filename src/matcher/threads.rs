@@ -7,7 +7,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::graph::{Arms, Cover, Graph};
+use super::graph::{Arms, Bound, Cover, Graph};
 use crate::pattern::{Automaton, State, StateId};
 
 /// A sequence of tags, held in [`Trails`].
@@ -82,27 +82,37 @@ struct Walker {
 }
 
 impl Walker {
-    /// Visits, best first, each `Step` and `Accept` that the threads reach without consuming anything.
+    /// Visits, best first, each `Step` and `Accept` that the threads reach without consuming anything, by
+    /// way of states that are `wanted`.
     fn walk<T>(
         &mut self,
         graph: &Graph,
         threads: &[StateId],
         trails: &mut Trails,
+        wanted: impl Fn(StateId) -> bool,
         mut visit: impl FnMut(&State, Origin) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         self.seen.clear();
         self.stack.clear();
         for (source, &thread) in (0..).zip(threads) {
-            let mut pending = Some((thread, Trail::EMPTY));
-            while let Some((state, trail)) = pending.take().or_else(|| self.stack.pop()) {
-                if !self.seen.insert(state) {
-                    continue;
+            let (mut state, mut trail) = (thread, Trail::EMPTY);
+            loop {
+                if wanted(state) && self.seen.insert(state) {
+                    match &graph.states[state.index()] {
+                        State::Choice(branches) => {
+                            for &branch in branches.iter().rev().filter(|&&branch| wanted(branch)) {
+                                self.stack.push((branch, trail));
+                            }
+                        }
+                        &State::Tag { tag, next } => {
+                            (state, trail) = (next, trails.extend(trail, tag));
+                            continue;
+                        }
+                        leaf => visit(leaf, Origin { source, trail })?,
+                    }
                 }
-                match &graph.states[state.index()] {
-                    State::Choice(branches) => self.stack.extend(branches.iter().rev().map(|&next| (next, trail))),
-                    &State::Tag { tag, next } => pending = Some((next, trails.extend(trail, tag))),
-                    leaf => visit(leaf, Origin { source, trail })?,
-                }
+                let Some(pending) = self.stack.pop() else { break };
+                (state, trail) = pending;
             }
         }
         Continue(())
@@ -155,7 +165,9 @@ impl Stepper {
         let Stepper { graph, walker, reached, .. } = self;
         after.clear();
         reached.clear();
-        let _ = walker.walk(graph, threads, trails, |leaf, origin| match *leaf {
+        let bound = Bound::of(c);
+        let might_take = |state: StateId| graph.firsts[state.index()].meets(bound);
+        let _ = walker.walk(graph, threads, trails, might_take, |leaf, origin| match *leaf {
             State::Step { set, next }
                 if graph.sets[set as usize].contains(c)
                     && graph.arms[next.index()] != Arms::None
@@ -175,28 +187,36 @@ impl Stepper {
             State::Accept { arm } => Break((arm, origin)),
             _ => Continue(()),
         };
-        self.walker.walk(&self.graph, threads, trails, accept).break_value()
+        let can_end = |state: StateId| self.graph.can_end[state.index()];
+        self.walker.walk(&self.graph, threads, trails, can_end, accept).break_value()
     }
 
     pub fn fan_out(&mut self, threads: &[StateId]) -> Fan {
         let mut fan = Fan::default();
-        let _ = self.walker.walk::<()>(&self.graph, threads, &mut Trails::default(), |leaf, _| {
-            if let &State::Step { set, next } = leaf {
-                let set = &self.graph.sets[set as usize];
-                fan.ascii |= set.cover.ascii;
-                fan.takes_wide |= set.has_wide();
-                fan.divides_wide |= set.divides_wide();
-                fan.next.push(next);
-            } else {
-                fan.can_end = true;
-            }
-            Continue(())
-        });
+        let _ = self.walker.walk::<()>(
+            &self.graph,
+            threads,
+            &mut Trails::default(),
+            |_| true,
+            |leaf, _| {
+                if let &State::Step { set, next } = leaf {
+                    let set = &self.graph.sets[set as usize];
+                    fan.ascii |= set.cover.ascii;
+                    fan.takes_wide |= set.has_wide();
+                    fan.divides_wide |= set.divides_wide();
+                    fan.next.push(next);
+                } else {
+                    fan.can_end = true;
+                }
+                Continue(())
+            },
+        );
         fan
     }
 
     /// Whether the rest of the subject need not be read: whatever it is, the result is that of `finish`, with
     /// the tags at the subject's end.
+    #[inline]
     pub fn is_settled(&mut self, threads: &[StateId]) -> bool {
         let &[thread] = threads else { return false };
         if !self.graph.sure[thread.index()] {
@@ -208,6 +228,7 @@ impl Stepper {
     }
 
     /// Whether all the paths from a thread that could win pass no tag before the end, and then end alike.
+    #[cold]
     fn has_one_future(&mut self, thread: StateId) -> bool {
         if !self.graph.has_tags && self.graph.arms[thread.index()] != Arms::Several {
             return true;
@@ -224,22 +245,28 @@ impl Stepper {
                 }
             }
             let (graph, mut taken) = (&self.graph, Cover::default());
-            let search = self.walker.walk(graph, &[thread], &mut trails, |leaf, origin| {
-                let &State::Step { set, next } = leaf else { return Continue(()) };
-                if taken == Cover::ALL || graph.arms[next.index()] == Arms::None {
-                    return Continue(());
-                }
-                if origin.trail != Trail::EMPTY || found.len() > SETTLED_SEARCH {
-                    return Break(());
-                }
-                if graph.sure[next.index()] {
-                    taken = taken.union(graph.sets[set as usize].cover);
-                }
-                if !found.contains(&next) {
-                    found.push(next);
-                }
-                Continue(())
-            });
+            let search = self.walker.walk(
+                graph,
+                &[thread],
+                &mut trails,
+                |_| true,
+                |leaf, origin| {
+                    let &State::Step { set, next } = leaf else { return Continue(()) };
+                    if taken == Cover::ALL || graph.arms[next.index()] == Arms::None {
+                        return Continue(());
+                    }
+                    if origin.trail != Trail::EMPTY || found.len() > SETTLED_SEARCH {
+                        return Break(());
+                    }
+                    if graph.sure[next.index()] {
+                        taken = taken.union(graph.sets[set as usize].cover);
+                    }
+                    if !found.contains(&next) {
+                        found.push(next);
+                    }
+                    Continue(())
+                },
+            );
             if search.is_break() {
                 return false;
             }
@@ -251,12 +278,13 @@ impl Stepper {
 /// The character that starts at `at`, and its length. Bytes that are not UTF-8 give some character.
 #[inline]
 pub fn decode(subject: &[u8], at: usize) -> (char, usize) {
-    let lead = subject[at];
-    if lead.is_ascii() {
-        return (lead.into(), 1);
-    }
-    let width = (lead.leading_ones() as usize).min(4).min(subject.len() - at);
-    let tail = &subject[at + 1..at + width];
-    let code = tail.iter().fold(u32::from(lead & (0x7f >> width)), |code, byte| code << 6 | u32::from(byte & 0x3f));
+    let low = |byte: u8| u32::from(byte & 0x3f);
+    let (code, width) = match subject[at..] {
+        [a @ ..0x80, ..] => return (a.into(), 1),
+        [a @ ..0xe0, b, ..] => (low(a) << 6 | low(b), 2),
+        [a @ ..0xf0, b, c, ..] => (low(a & 0xf) << 12 | low(b) << 6 | low(c), 3),
+        [a, b, c, d, ..] => (low(a & 0x7) << 18 | low(b) << 12 | low(c) << 6 | low(d), 4),
+        _ => (u32::MAX, 1),
+    };
     (char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), width)
 }

@@ -177,7 +177,7 @@ fn choose_run(dfa: &Dfa, from: Row, bytes: &[u8], examples: &[usize], skipping: 
 
 /// The transition that most of these bytes take, if there is one, and its most used ranges of ASCII.
 fn likeliest_lane(dfa: &Dfa, row: Row, bytes: impl Iterator<Item = u8>) -> Option<(Cell, Vec<(u8, u8)>)> {
-    let cell_of = |byte| dfa.cell(row, dfa.alphabet.of_byte(byte));
+    let cell_of = |byte| *dfa.cell(row, dfa.alphabet.of_byte(byte));
     let mut counts = [0; 128];
     // Boyer and Moore's majority vote.
     let (mut leader, mut lead) = (None, 0);
