@@ -99,28 +99,19 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(automaton: &Automaton) -> Graph {
-        let states = automaton.states.clone();
         let sets: Vec<Set> = automaton
             .sets
             .iter()
             .map(|set| Set { chars: set.chars().clone(), cover: Cover::of(set.chars()) })
             .collect();
+        let states = group_wide_choices(&automaton.states, &sets);
         let solver = Solver::new(&states);
         let arms = solver.solve(Arms::None, |state, arms| match *state {
             State::Accept { arm } => Arms::One(arm),
             State::Step { set, .. } if sets[set as usize].chars.is_empty() => Arms::None,
             _ => successors(state).iter().fold(Arms::None, |all, next| all.union(arms[next.index()])),
         });
-        let bounds: Vec<_> = sets.iter().map(|set| Bound(set.cover.ascii | u128::from(set.has_wide()))).collect();
-        let firsts = solver.solve(Bound::default(), |state, firsts| match *state {
-            State::Step { set, .. } => bounds[set as usize],
-            _ => Bound(successors(state).iter().fold(0, |all, next| all | firsts[next.index()].0)),
-        });
-        let can_end = solver.solve(false, |state, can_end| match state {
-            State::Accept { .. } => true,
-            State::Step { .. } => false,
-            _ => successors(state).iter().any(|next| can_end[next.index()]),
-        });
+        let (firsts, can_end) = solver.beginnings(&sets);
         // The characters that lead to a sure state. Solving from above lets a loop rely on itself.
         let is_sure = |state: usize, covers: &[Cover]| can_end[state] && covers[state] == Cover::ALL;
         let covers = solver.solve(Cover::ALL, |state, covers| match *state {
@@ -132,6 +123,34 @@ impl Graph {
         let has_tags = states.iter().any(|state| matches!(state, State::Tag { .. }));
         Graph { states, start: automaton.start, sets, has_tags, arms, firsts, can_end, sure }
     }
+}
+
+/// A choice of more branches than this is split up by their first characters.
+const WIDE_CHOICE: usize = if cfg!(test) { 2 } else { 32 };
+
+/// Gathers the branches of a wide choice that begin alike under one of their own, so that a step past a thousand
+/// keywords looks only at those with the right initial. A branch may overtake any that cannot begin as it does.
+fn group_wide_choices(states: &[State], sets: &[Set]) -> Vec<State> {
+    let is_wide = |state: &State| successors(state).len() > WIDE_CHOICE;
+    let mut grouped = states.to_vec();
+    if !states.iter().any(is_wide) {
+        return grouped;
+    }
+    let (firsts, can_end) = Solver::new(states).beginnings(sets);
+    for (index, choice) in states.iter().enumerate().filter(|(_, state)| is_wide(state)) {
+        let mut groups: Vec<((Bound, bool), Vec<StateId>)> = Vec::new();
+        for &branch in successors(choice) {
+            let (first, ends) = (firsts[branch.index()], can_end[branch.index()]);
+            let mut nearest = groups.iter_mut().rev().take(u128::BITS as usize);
+            match nearest.find(|(other, _)| other.0.meets(first) || other.1 && ends) {
+                Some((beginning, members)) if *beginning == (first, ends) => members.push(branch),
+                _ => groups.push(((first, ends), vec![branch])),
+            }
+        }
+        grouped[index] = State::Choice((grouped.len() as u32..).take(groups.len()).map(StateId).collect());
+        grouped.extend(groups.into_iter().map(|(_, members)| State::Choice(members)));
+    }
+    grouped
 }
 
 fn successors(state: &State) -> &[StateId] {
@@ -155,6 +174,21 @@ impl<'a> Solver<'a> {
         let mut edges: Vec<_> = (0..).zip(states).flat_map(from).collect();
         edges.sort_unstable();
         Solver { states, edges }
+    }
+
+    /// For each state, the characters that it might take first, and whether it accepts the empty text.
+    fn beginnings(&self, sets: &[Set]) -> (Vec<Bound>, Vec<bool>) {
+        let bounds: Vec<_> = sets.iter().map(|set| Bound(set.cover.ascii | u128::from(set.has_wide()))).collect();
+        let firsts = self.solve(Bound::default(), |state, firsts| match *state {
+            State::Step { set, .. } => bounds[set as usize],
+            _ => Bound(successors(state).iter().fold(0, |all, next| all | firsts[next.index()].0)),
+        });
+        let can_end = self.solve(false, |state, can_end| match state {
+            State::Accept { .. } => true,
+            State::Step { .. } => false,
+            _ => successors(state).iter().any(|next| can_end[next.index()]),
+        });
+        (firsts, can_end)
     }
 
     fn solve<T: Copy + PartialEq>(&self, initial: T, rule: impl Fn(&State, &[T]) -> T) -> Vec<T> {

@@ -236,6 +236,15 @@ fn random_rewrites() {
 }
 
 #[test]
+fn many_arms_keep_their_order() {
+    check_random_arms(9, |rng, _| {
+        let arms: Vec<_> = (0..12).map(|_| random_pattern(rng, 0, false)).collect();
+        let compile = if rng.bool() { compile } else { compile_rewrite };
+        compile(&mut Algebra::default(), &arms).ok()
+    });
+}
+
+#[test]
 fn patterns_with_long_runs_and_large_classes() {
     let automata = [
         matching(&[r#"([0-9a-f.:]+) \S+ \[(\d\d/[A-Z][a-z]{2}/\d{4}:\d\d:\d\d:\d\d [+-]\d{4})\] "((?:[^"\\]|\\.)*)""#]),

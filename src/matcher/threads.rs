@@ -144,9 +144,10 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(automaton: &Automaton) -> Stepper {
-        let states = automaton.states.len();
+        let graph = Graph::new(automaton);
+        let states = graph.states.len();
         Stepper {
-            graph: Graph::new(automaton),
+            graph,
             walker: Walker { seen: Marks::new(states), stack: Vec::new() },
             reached: Marks::new(states),
             settled: vec![None; states],
