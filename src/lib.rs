@@ -1,7 +1,6 @@
 //! Relam: a text-processing language whose string types are regular expressions.
 //!
 //! Each module imports only from those declared above it; `docs/architecture.md` says what each is for.
-#![allow(dead_code)]
 
 mod diagnostic;
 

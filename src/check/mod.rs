@@ -1,8 +1,41 @@
 //! Names, types, narrowing and effects. Yields the core program.
+//!
+//! One pass in evaluation order gives each expression its type and its core form together. A loop, or a function
+//! that calls itself, is checked again until what it assumed about itself holds; only the last pass counts.
 
+mod aliases;
+mod assign;
+mod blame;
+mod blocks;
+mod builtins;
+mod calls;
+mod checker;
+mod conditions;
+mod describe;
+mod each;
+mod effect;
+mod expr;
+mod fit;
+mod flow;
+mod functions;
+mod loops;
+mod modules;
+mod named;
+mod operators;
+mod output;
+mod patterns;
 pub mod program;
+mod scope;
+mod script;
+mod type_expr;
+mod types;
 
-use crate::diagnostic::{Diagnostic, FileId};
+use std::collections::HashSet;
+
+use typed_arena::Arena;
+
+use crate::diagnostic::{Diagnostic, FileId, Sources};
+use checker::Checker;
 
 /// What to check.
 #[derive(Clone, Copy)]
@@ -30,4 +63,22 @@ pub struct Checked {
     pub program: Option<program::Program>,
     /// The lines that `check --types` prints.
     pub types: Vec<String>,
+}
+
+pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
+    let (script, syntax_errors) = script::Script::parse(sources, entry);
+    if syntax_errors.iter().any(Diagnostic::is_error) {
+        // What is missing from a broken tree would only be reported again, as names and types.
+        return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };
+    }
+    let modules = Arena::new();
+    let mut checker = Checker::new(sources, &modules);
+    let (main, types) = checker.script(&script, options);
+    let (mut diagnostics, program) = checker.finish(main);
+    diagnostics.extend(syntax_errors);
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+    let mut seen = HashSet::new();
+    diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
+    let sound = !diagnostics.iter().any(Diagnostic::is_error);
+    Checked { diagnostics, program: sound.then_some(program), types: if sound { types } else { Vec::new() } }
 }

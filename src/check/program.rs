@@ -149,6 +149,31 @@ pub enum Expr {
     Return(Box<Expr>),
 }
 
+impl Expr {
+    pub fn builtin(builtin: Builtin, arguments: Vec<Expr>, span: Span) -> Expr {
+        Expr::Builtin { builtin, arguments, span }
+    }
+
+    /// The texts joined, with no `Concat` where one text will do.
+    pub fn concat(mut texts: Vec<Expr>) -> Expr {
+        match texts.len() {
+            0 => Expr::Text(String::new()),
+            1 => texts.remove(0),
+            _ => Expr::Concat(texts),
+        }
+    }
+
+    /// An `if` with no `else`.
+    pub fn when(condition: Expr, then: Expr) -> Expr {
+        Expr::If { condition: Box::new(condition), then: Box::new(then), otherwise: Box::default() }
+    }
+
+    /// An assignment to a whole variable.
+    pub fn assign(root: Local, update: Update, value: Expr, span: Span) -> Expr {
+        Expr::Assign { place: Place { root, path: Vec::new() }, update, value: Box::new(value), span }
+    }
+}
+
 impl Default for Expr {
     fn default() -> Self {
         Expr::Block(Vec::new())

@@ -4,7 +4,7 @@ mod arguments;
 mod files;
 mod terminal;
 
-use crate::check::{Checked, Entry, Options};
+use crate::check::{Checked, Entry, Options, check};
 use crate::diagnostic::{self, Code, Diagnostic, FileId, Sources};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host};
@@ -98,18 +98,12 @@ fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, 
     })
 }
 
-fn check(_: &mut Sources, _: Entry, _: Options) -> Checked {
-    Checked { diagnostics: Vec::new(), program: None, types: Vec::new() }
-}
-
 fn checked(
     entry: Entry,
     options: Options,
     sources: &mut Sources,
     mut report: impl FnMut(&Diagnostic, &Sources),
 ) -> ManuallyDrop<Checked> {
-    #[allow(unused_imports)]
-    use crate::check::*;
     let checked = ManuallyDrop::new(check(sources, entry, options));
     checked.diagnostics.iter().for_each(|diagnostic| report(diagnostic, sources));
     checked

@@ -37,6 +37,11 @@ impl Ordered {
         Ordered::Item(ItemSet::all()).repeated(0, None, true)
     }
 
+    /// `_ P _`, which is what `has` matches.
+    pub fn anywhere(self) -> Self {
+        Ordered::Sequence(vec![Ordered::wildcard(), self, Ordered::wildcard()])
+    }
+
     /// A repetition that gathers no lists.
     pub fn repeated(self, min: u32, max: Option<u32>, lazy: bool) -> Self {
         Ordered::Repeat { body: Box::new(self), min, max, lazy, lists: None }
@@ -44,6 +49,24 @@ impl Ordered {
 
     pub fn bound(self, binder: u32) -> Self {
         Ordered::Bind { binder, body: Box::new(self) }
+    }
+
+    /// The same pattern with its binders and repeats numbered from these, or with none of them.
+    pub fn renumbered(&self, firsts: Option<(u32, u32)>) -> Self {
+        let all = |parts: &[Ordered]| parts.iter().map(|part| part.renumbered(firsts)).collect();
+        match self {
+            Ordered::Sequence(parts) => Ordered::Sequence(all(parts)),
+            Ordered::Choice(branches) => Ordered::Choice(all(branches)),
+            &Ordered::Repeat { ref body, min, max, lazy, lists } => {
+                let lists = lists.zip(firsts).map(|(repeat, (_, first))| first + repeat);
+                Ordered::Repeat { body: Box::new(body.renumbered(firsts)), min, max, lazy, lists }
+            }
+            Ordered::Bind { binder, body } => match firsts {
+                Some((first, _)) => body.renumbered(firsts).bound(first + binder),
+                None => body.renumbered(None),
+            },
+            Ordered::Item(_) | Ordered::Look(_) | Ordered::Longest(_) => self.clone(),
+        }
     }
 
     /// Whether this pattern, or any inside it, passes a test.

@@ -296,6 +296,6 @@ impl Algebra {
 
     /// The same set, labelled for [`Algebra::trace`].
     pub fn marked(&mut self, mark: Mark, body: Term) -> Term {
-        if body == Term::NEVER || body == Term::EMPTY { body } else { self.intern(Node::Marked(mark, body)) }
+        if body == Term::NEVER { body } else { self.intern(Node::Marked(mark, body)) }
     }
 }

@@ -1,0 +1,120 @@
+//! Tracing a witness to the place in the script that is to blame for it.
+//!
+//! The parts of a type or an effect are marked with where they came from, so a witness can be cut into the
+//! stretches that each gave. The place where it first goes wrong is often not the culprit: in `"${x}"` a quote
+//! in `x` is fine until the next one. So blame goes to a part for which some other value would mend the whole.
+
+use super::checker::Checker;
+use super::describe::literal;
+use crate::diagnostic::Span;
+use crate::regular::{Item, Mark, Origin, Search, Term, Word};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// A `${…}`, with the expression inside it.
+    Hole(Span),
+    /// An operand of `++`, or a branch's value.
+    Value,
+    /// A `print`, or a call of something that prints.
+    Print,
+    /// `break`, `continue`, `return` or `exit`.
+    Jump,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Source {
+    pub span: Span,
+    pub role: Role,
+}
+
+pub struct Culprit {
+    pub source: Source,
+    /// All that it can give.
+    pub set: Term,
+    pub value: Word,
+    /// The rest of the witness.
+    pub before: Vec<Item>,
+    pub after: Vec<Item>,
+}
+
+impl Culprit {
+    pub fn label(&self) -> String {
+        match self.source.role {
+            Role::Hole(_) | Role::Value => format!("this can be {}", literal(&self.value)),
+            Role::Print => format!("this can print {}", literal(&self.value)),
+            Role::Jump => "this can leave with the output unfinished".into(),
+        }
+    }
+}
+
+/// Parts to try mending. A witness with more than this is blamed on the nearest.
+const SUSPECTS: usize = 32;
+
+impl Checker<'_> {
+    pub fn mark(&mut self, term: Term, span: Span, role: Role) -> Term {
+        if term == Term::EMPTY && role != Role::Jump {
+            return term;
+        }
+        let mark = Mark(self.marks.insert_full(Source { span, role }).0 as u32);
+        self.sets.marked(mark, term)
+    }
+
+    /// The part of `found` to blame for a witness that it is not within `wanted`.
+    pub fn culprit(&mut self, found: Term, wanted: Term, witness: &Word) -> Option<Culprit> {
+        let origin = self.guilty_origin(found, wanted, &witness.0).ok()??;
+        Some(Culprit {
+            source: self.marks[origin.mark.0 as usize],
+            set: origin.set,
+            value: Word(witness.0[origin.range.clone()].to_vec()),
+            before: witness.0[..origin.range.start].to_vec(),
+            after: witness.0[origin.range.end..].to_vec(),
+        })
+    }
+
+    fn guilty_origin(&mut self, found: Term, wanted: Term, word: &[Item]) -> Search<Option<Origin>> {
+        let wrong_at = self.sets.viable_length(wanted, word)?;
+        let mut origins = self.sets.trace(found, word)?;
+        let source = |origin: &Origin| self.marks[origin.mark.0 as usize];
+        origins.retain(|origin| origin.range.start <= wrong_at && !self.modules.is_standard(source(origin).span.file));
+        let jump =
+            origins.iter().rfind(|origin| source(origin).role == Role::Jump && origin.range.start == wrong_at).cloned();
+        origins.retain(|origin| source(origin).role != Role::Jump);
+        let holds_error = |origin: &&Origin| origin.range.contains(&wrong_at);
+        let nearest = jump.or_else(|| origins.iter().find(holds_error).or(origins.last()).cloned());
+        // Holes before what is around them, and the nearer first. An inner part stays ahead of an equal outer one.
+        origins.sort_by_key(|origin| {
+            let is_hole = matches!(source(origin).role, Role::Hole(_));
+            (!is_hole, wrong_at.saturating_sub(origin.range.end), origin.range.len())
+        });
+        for origin in origins.into_iter().take(SUSPECTS) {
+            let (before, after) = (&word[..origin.range.start], &word[origin.range.end..]);
+            let variants = self.surrounded(before, origin.set, after);
+            let mended = self.sets.and(variants, wanted);
+            if !self.sets.is_empty(mended)? {
+                return Ok(Some(origin));
+            }
+        }
+        Ok(nearest)
+    }
+
+    fn surrounded(&mut self, before: &[Item], middle: Term, after: &[Item]) -> Term {
+        let parts = [self.sets.word(before), middle, self.sets.word(after)];
+        self.sets.sequence(&parts)
+    }
+
+    /// How to mend a hole with one of the standard escapes, if one makes every value of it fit.
+    pub fn escape_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
+        let Role::Hole(inner) = culprit.source.role else { return None };
+        let code = self.sources.snippet(inner).to_string();
+        let quoted = self.standard_result("json", "quote")?;
+        let mark = Item::Char('"');
+        let (before, after, old) = match (&culprit.before[..], &culprit.after[..]) {
+            ([before @ .., open], [close, after @ ..]) if *open == mark && *close == mark => {
+                (before, after, format!("\"${{{code}}}\""))
+            }
+            (before, after) => (before, after, format!("${{{code}}}")),
+        };
+        let escaped = self.surrounded(before, quoted, after);
+        self.sets.is_subset(escaped, wanted).ok()?.then(|| format!("write ${{json::quote({code})}} in place of {old}"))
+    }
+}

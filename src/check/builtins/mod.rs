@@ -1,0 +1,267 @@
+//! The built-in functions: their names, and the rule that types each.
+
+mod case;
+mod collections;
+mod io;
+mod numbers;
+mod text;
+
+use super::calls::Meaning;
+use super::checker::{Checker, Outcome};
+use super::describe::counted;
+use super::expr::{Typed, Want, codes};
+use super::fit::Slot;
+use super::program::{Builtin, Expr, Source};
+use super::types::Type;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::regular::Term;
+use crate::syntax::ast::{self, ExprKind};
+
+/// Gives a call's code and type, from arguments that are as many as the usage allows and all give a value.
+type Rule = for<'a> fn(&mut Checker<'a>, Call) -> Outcome<Typed>;
+
+pub struct Entry {
+    /// How it is called. An argument that may be left out ends in `?`.
+    usage: &'static str,
+    rule: Rule,
+}
+
+const fn entry(usage: &'static str, rule: Rule) -> Entry {
+    Entry { usage, rule }
+}
+
+const TABLE: &[Entry] = &[
+    entry("print(text)", io::print),
+    entry("println(text?)", io::println),
+    entry("eprintln(text?)", io::eprintln),
+    entry("fail(message)", io::fail),
+    entry("exit(code)", io::exit),
+    entry("read_line()", io::read_line),
+    entry("read_all()", |checker, call| io::reading(checker, call, Builtin::ReadAll, Type::STR)),
+    entry("at_end()", |checker, call| io::reading(checker, call, Builtin::AtEnd, Type::Bool)),
+    entry("file_name()", |_, call| call.gives(Builtin::FileName, Type::STR)),
+    entry("line_number()", |_, call| call.gives(Builtin::LineNumber, Type::Int)),
+    entry("arg(name)", |checker, call| io::setting(checker, call, Builtin::Arg)),
+    entry("env(name)", |checker, call| io::setting(checker, call, Builtin::Env)),
+    entry("lines()", io::stream_outside_for),
+    entry("len(value)", collections::len),
+    entry("split(text, separator)", text::split),
+    entry("fields(text)", text::fields),
+    entry("join(list, separator)", text::join),
+    entry("trim(text)", text::trim),
+    entry("lower(text)", |checker, call| case::convert(checker, call, Builtin::Lower)),
+    entry("upper(text)", |checker, call| case::convert(checker, call, Builtin::Upper)),
+    entry("slice(value, from, to?)", text::slice),
+    entry("pad_left(text, width, fill?)", |checker, call| text::pad(checker, call, Builtin::PadLeft)),
+    entry("pad_right(text, width, fill?)", |checker, call| text::pad(checker, call, Builtin::PadRight)),
+    entry("contains(value, part)", collections::contains),
+    entry("replace(text, old, new)", text::replace),
+    entry("int(digits)", numbers::int),
+    entry("float(number)", numbers::float),
+    entry("to_int(text)", |checker, call| numbers::try_reading(checker, call, Builtin::TryInt, Type::Int)),
+    entry("to_float(text)", |checker, call| numbers::try_reading(checker, call, Builtin::TryFloat, Type::Float)),
+    entry("fixed(number, places)", numbers::fixed),
+    entry("round(number)", numbers::round),
+    entry("abs(number)", numbers::abs),
+    entry("min(list_or_first, second?)", |checker, call| numbers::extreme(checker, call, Builtin::Min, Builtin::Least)),
+    entry("max(list_or_first, second?)", |checker, call| {
+        numbers::extreme(checker, call, Builtin::Max, Builtin::Greatest)
+    }),
+    entry("sum(list)", numbers::sum),
+    entry("sort(list)", collections::sort),
+    entry("sort_by(list, function)", collections::sort_by),
+    entry("reverse(value)", collections::reverse),
+    entry("take(value, count)", text::take),
+    entry("map(list, function)", collections::map),
+    entry("filter(list, function)", collections::filter),
+    entry("zip(first, second)", collections::zip),
+    entry("items(value)", collections::items),
+    entry("keys(map)", |checker, call| collections::column(checker, call, Builtin::Keys, 0)),
+    entry("values(map)", |checker, call| collections::column(checker, call, Builtin::Values, 1)),
+    entry("remove(map, key)", collections::remove),
+    entry("Map()", |_, call| {
+        Ok(Typed { code: Expr::EmptyMap, ty: Type::map(Type::NEVER, Type::NEVER), span: call.span })
+    }),
+    entry("Some(value)", collections::some),
+    entry("None", |_, call| Ok(Typed { code: Expr::None, ty: Type::option(Type::NEVER), span: call.span })),
+];
+
+pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+    TABLE.iter().map(|entry| entry.name())
+}
+
+pub fn find(name: &str) -> Option<&'static Entry> {
+    TABLE.iter().find(|entry| entry.usage.starts_with(name) && entry.name() == name)
+}
+
+/// What to write for a name from another language.
+pub fn advice_for(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "NR" | "FNR" => "`line_number()` is the number of the line last read",
+        "NF" => "`len(fields(line))` counts a line's fields",
+        "FILENAME" => "`file_name()` is the name of the file being read",
+        "length" | "size" => "`len` counts characters or entries",
+        "substr" | "substring" => "`slice(text, from, to)` takes characters by position, from 0",
+        "sub" | "gsub" => "`rewrite text { pattern => replacement }` replaces every match",
+        "printf" | "sprintf" | "format" | "str" | "string" | "to_string" => {
+            "write values into a string, \"${x}\"; `fixed` and `pad_left` format them"
+        }
+        "tolower" | "lc" => "did you mean `lower`?",
+        "toupper" | "uc" => "did you mean `upper`?",
+        "strip" | "chomp" => "did you mean `trim`?",
+        "push" | "append" => "add to a list with `list ++= [entry]`",
+        "starts_with" | "ends_with" => "match instead: `text is \"start\" _`, or `text is _ \"end\"`",
+        "next" => "`continue` goes on to a loop's next turn",
+        "null" | "nil" | "undef" => "a missing value is `None`",
+        "True" | "False" => "the truth values are `true` and `false`",
+        _ => return None,
+    })
+}
+
+impl Entry {
+    fn name(&self) -> &'static str {
+        self.usage.split('(').next().unwrap_or(self.usage)
+    }
+
+    fn parameters(&self) -> impl Iterator<Item = &'static str> {
+        self.usage.split(['(', ',', ' ', ')']).skip(1).filter(|parameter| !parameter.is_empty())
+    }
+
+    fn is_constant(&self) -> bool {
+        !self.usage.contains('(')
+    }
+}
+
+/// A call of a built-in, its arguments checked.
+pub struct Call {
+    entry: &'static Entry,
+    arguments: Vec<Typed>,
+    span: Span,
+}
+
+impl Call {
+    fn gives(self, builtin: Builtin, ty: Type) -> Outcome<Typed> {
+        Ok(Typed { code: Expr::builtin(builtin, codes(self.arguments), self.span), ty, span: self.span })
+    }
+
+    fn ty(&self, index: usize) -> &Type {
+        &self.arguments[index].ty
+    }
+
+    /// An argument, as the subject of a sentence.
+    fn what(&self, index: usize) -> String {
+        match self.entry.parameters().nth(index).filter(|_| self.entry.parameters().count() > 1) {
+            Some(name) => format!("the argument `{}` of `{}`", name.trim_end_matches('?'), self.entry.name()),
+            None => format!("the argument of `{}`", self.entry.name()),
+        }
+    }
+
+    fn wrong<T>(&self, checker: &mut Checker, index: usize, wanted: &str, like: &Type) -> Outcome<T> {
+        checker.wrong_kind(&self.arguments[index], &self.what(index), wanted, like)
+    }
+
+    fn text(&self, checker: &mut Checker, index: usize) -> Outcome<Term> {
+        checker.text_set(&self.arguments[index], &self.what(index))
+    }
+
+    /// Requires an `Int`, and gives it if it is written out.
+    fn int(&self, checker: &mut Checker, index: usize) -> Outcome<Option<i64>> {
+        match (self.ty(index), &self.arguments[index].code) {
+            (Type::Int, Expr::Int(n)) => Ok(Some(*n)),
+            (Type::Int, _) => Ok(None),
+            _ => self.wrong(checker, index, "an Int", &Type::Int),
+        }
+    }
+
+    /// Requires a list, and gives the type of its entries.
+    fn list(&self, checker: &mut Checker, index: usize) -> Outcome<Type> {
+        match self.ty(index) {
+            Type::List(entry) => Ok((**entry).clone()),
+            _ => self.wrong(checker, index, "a list", &Type::list(Type::Error)),
+        }
+    }
+
+    fn fit(&mut self, checker: &mut Checker, index: usize, wanted: &Type, help: &str) -> Outcome<()> {
+        let slot = Slot::new(self.what(index)).help(help);
+        self.arguments[index].code = checker.fit(self.arguments[index].take(), wanted, slot)?;
+        Ok(())
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn call_builtin(
+        &mut self,
+        entry: &'static Entry,
+        given: &'a [ast::Expr],
+        want: Want,
+        span: Span,
+    ) -> Outcome<Typed> {
+        if entry.is_constant() {
+            let error = Diagnostic::error(Code::TypeMismatch, span, format!("`{}` is not a function", entry.usage));
+            return self.refuse(error.help("drop the brackets"));
+        }
+        let mut arguments: Vec<Typed> = Vec::new();
+        for (index, argument) in given.iter().enumerate() {
+            let value = match entry.parameters().nth(index) {
+                Some("function") => self.expr(argument, Want::Like(&collections::function_over(&arguments[0].ty))),
+                Some(_) if entry.name() == "Some" => self.part(argument, want.part(0)),
+                Some(_) => self.value(argument),
+                None => self.expr(argument, Want::Like(&Type::Error)),
+            };
+            arguments.push(value);
+        }
+        self.apply(entry, arguments, span)
+    }
+
+    fn apply(&mut self, entry: &'static Entry, mut arguments: Vec<Typed>, span: Span) -> Outcome<Typed> {
+        let (least, most) =
+            (entry.parameters().filter(|name| !name.ends_with('?')).count(), entry.parameters().count());
+        if !(least..=most).contains(&arguments.len()) {
+            let wanted = if least == most { counted(most, "argument") } else { format!("{least} or {most} arguments") };
+            let mut help = format!("it is called as `{}`", entry.usage);
+            if entry.name().contains("print") {
+                help += "; to print several values, write them into one string: \"${a} ${b}\"";
+            }
+            return Err(self.wrong_count(&format!("`{}`", entry.name()), &wanted, arguments.len(), span, help));
+        }
+        match Typed::stranded(&mut arguments, span) {
+            Some(stranded) => Ok(stranded),
+            None => (entry.rule)(self, Call { entry, arguments, span }),
+        }
+    }
+
+    /// A built-in that is named and not called. Its type depends on its arguments, so they must be known.
+    pub fn builtin_value(&mut self, entry: &'static Entry, want: Want, span: Span) -> Outcome<Typed> {
+        match want {
+            _ if entry.is_constant() => self.apply(entry, Vec::new(), span),
+            Want::Like(Type::Function(like)) => {
+                self.wrapper(&like.parameters, span, |checker, arguments| checker.apply(entry, arguments, span))
+            }
+            Want::Like(ty) if ty.is_never() || *ty == Type::Error => Ok(Typed::codeless(ty.clone(), span)),
+            _ => {
+                let error = Diagnostic::error(
+                    Code::TypeMismatch,
+                    span,
+                    format!("`{}` is a built-in function, and is not called here", entry.name()),
+                );
+                self.refuse(error.help(format!("call it, as `{}`, or wrap it in a closure", entry.usage)))
+            }
+        }
+    }
+
+    /// The stream that follows `for … in`, if it is one, and the type of its items.
+    pub fn stream(&mut self, source: &'a ast::Expr) -> Outcome<Option<(Source, Type)>> {
+        let ExprKind::Call { callee, type_arguments, arguments } = &source.kind else { return Ok(None) };
+        let ExprKind::Path(path) = &callee.kind else { return Ok(None) };
+        if !matches!(self.meaning(path)?, Meaning::Builtin(entry) if entry.name() == "lines") {
+            return Ok(None);
+        }
+        self.no_type_arguments(type_arguments, "`lines`")?;
+        if !arguments.is_empty() {
+            let help = "it reads the files named on the command line; `split(text, \"\\n\")` gives a text's lines";
+            return Err(self.wrong_count("`lines`", "no arguments", arguments.len(), source.span, help.into()));
+        }
+        self.current.conduct.reads.get_or_insert(source.span);
+        Ok(Some((Source::Lines, Type::Sequence(self.line()))))
+    }
+}

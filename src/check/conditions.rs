@@ -1,0 +1,182 @@
+//! Conditions, which narrow and bind on each side, and the `if` that uses them.
+
+use super::blame::Role;
+use super::checker::{Checker, Outcome};
+use super::effect::Effect;
+use super::expr::{Typed, Want};
+use super::fit::Slot;
+use super::flow::Flow;
+use super::program::{Expr, Local};
+use super::scope::Boundary;
+use super::types::Type;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::syntax::ast::{self, BinaryOp, ExprKind};
+
+/// Variables that a pattern has set, by name.
+pub type Bindings = Vec<(String, Local)>;
+
+/// What holds where a condition came out one way.
+#[derive(Clone)]
+pub struct Side {
+    pub flow: Flow,
+    pub bindings: Bindings,
+}
+
+impl Side {
+    pub fn plain(flow: Flow) -> Side {
+        Side { flow, bindings: Vec::new() }
+    }
+}
+
+pub struct Condition {
+    pub code: Expr,
+    pub holds: Side,
+    pub fails: Side,
+}
+
+impl Condition {
+    fn swapped(self) -> Condition {
+        Condition { code: self.code, holds: self.fails, fails: self.holds }
+    }
+}
+
+/// One checked branch of an `if` or `match`.
+pub struct Branch {
+    pub value: Typed,
+    pub effect: Effect,
+    /// At its start and at its end.
+    pub flows: (Flow, Flow),
+    /// Whether it never reaches its end, even if its start is reached.
+    pub leaves: bool,
+}
+
+impl<'a> Checker<'a> {
+    pub fn bring_into_scope(&mut self, bindings: &Bindings, from: u32) {
+        bindings.iter().for_each(|(name, local)| self.scopes.bind(name, *local, from, true));
+    }
+
+    /// Runs a check on one side of a condition.
+    pub fn on_side<T>(&mut self, side: &Side, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scopes.current;
+        self.flow = side.flow.clone();
+        if !side.bindings.is_empty() {
+            self.scopes.enter(Boundary::None);
+            self.bring_into_scope(&side.bindings, 0);
+        }
+        let result = check(self);
+        self.scopes.current = outer;
+        result
+    }
+
+    pub fn branch(&mut self, side: &Side, check: impl FnOnce(&mut Self) -> Typed) -> Branch {
+        let (mut value, effect) = self.on_side(side, |checker| {
+            checker.flow.unreachable = false;
+            checker.capture(check)
+        });
+        if let Type::Sequence(set) = &mut value.ty {
+            *set = self.mark(*set, value.span, Role::Value);
+        }
+        let leaves = self.flow.unreachable;
+        self.flow.unreachable |= side.flow.unreachable;
+        Branch { value, effect, flows: (side.flow.clone(), self.flow.clone()), leaves }
+    }
+
+    /// The type of what several branches give.
+    pub fn type_of_branches(&mut self, branches: &mut [Branch], want: Want, what: &str) -> Outcome<Type> {
+        if !want.is_value() {
+            return Ok(Type::EMPTY);
+        }
+        self.unify(&mut branches.iter_mut().map(|branch| &mut branch.value).collect::<Vec<_>>(), what)
+    }
+
+    pub fn condition(&mut self, expr: &'a ast::Expr) -> Condition {
+        let checked = self.attempt(expr.span, |checker| match &expr.kind {
+            ExprKind::Not(inner) => {
+                let inner = checker.condition(inner);
+                Ok(Condition { code: Expr::Not(Box::new(inner.code)), ..inner }.swapped())
+            }
+            ExprKind::Binary { op: op @ (BinaryOp::And | BinaryOp::Or), left, right } => {
+                Ok(checker.connective(*op, left, right))
+            }
+            ExprKind::Is { subject, pattern } => Ok(checker.test(subject, pattern, false)),
+            ExprKind::Has { subject, pattern } => Ok(checker.test(subject, pattern, true)),
+            _ => {
+                let value = checker.value(expr);
+                let code = checker.fit(value, &Type::Bool, Slot::new("a condition"))?;
+                Ok(checker.opaque_condition(code))
+            }
+        });
+        checked.unwrap_or_else(|| self.opaque_condition(Expr::default()))
+    }
+
+    /// A condition that tells nothing about any variable.
+    pub fn opaque_condition(&self, code: Expr) -> Condition {
+        Condition { code, holds: Side::plain(self.flow.clone()), fails: Side::plain(self.flow.clone()) }
+    }
+
+    /// `a or b` is `not (not a and not b)`.
+    fn connective(&mut self, op: BinaryOp, left: &'a ast::Expr, right: &'a ast::Expr) -> Condition {
+        let as_and = |condition: Condition| if op == BinaryOp::And { condition } else { condition.swapped() };
+        let left = as_and(self.condition(left));
+        let (right, effect) =
+            self.on_side(&left.holds, |checker| checker.capture(|checker| as_and(checker.condition(right))));
+        self.perhaps_perform(effect);
+        let join = if op == BinaryOp::And { Expr::And } else { Expr::Or };
+        as_and(Condition {
+            code: join(Box::new(left.code), Box::new(right.code)),
+            holds: Side { flow: right.holds.flow, bindings: followed_by(left.holds.bindings, right.holds.bindings) },
+            fails: Side::plain(self.either(left.fails.flow, right.fails.flow)),
+        })
+    }
+
+    /// A condition whose `Bool` is all that is used.
+    pub fn truth_value(&mut self, expr: &'a ast::Expr) -> Typed {
+        let fork = self.fork();
+        let Condition { code, holds, fails } = self.condition(expr);
+        self.rejoin(fork, [holds, fails].map(|side| (side.flow.clone(), side.flow)).into());
+        Typed { code, ty: Type::Bool, span: expr.span }
+    }
+
+    /// An `if`, and the bindings that still hold after it because the other branch leaves.
+    pub fn conditional(
+        &mut self,
+        condition: &'a ast::Expr,
+        then: &'a ast::Block,
+        otherwise: Option<&'a ast::Expr>,
+        want: Want,
+        span: Span,
+    ) -> Outcome<(Typed, Bindings)> {
+        let fork = self.fork();
+        let Condition { code, holds, fails } = self.condition(condition);
+        let mut branches = [
+            self.branch(&holds, |checker| checker.block(then, want)),
+            self.branch(&fails, |checker| match otherwise {
+                Some(otherwise) => checker.expr(otherwise, want),
+                None => Typed::codeless(Type::EMPTY, span),
+            }),
+        ];
+        let effect = branches[0].effect.or(branches[1].effect, &mut self.sets);
+        self.perform(effect);
+        self.rejoin(fork, branches.iter().map(|branch| branch.flows.clone()).collect());
+        let sides = [(holds, branches[1].leaves), (fails, branches[0].leaves)];
+        let lasting =
+            sides.into_iter().filter(|(_, other_leaves)| *other_leaves).flat_map(|(side, _)| side.bindings).collect();
+        if want.is_value() && otherwise.is_none() && !matches!(branches[0].value.ty, Type::Sequence(_) | Type::Error) {
+            let message =
+                format!("this `if` gives {} on one side, and has no `else`", self.describe_kind(&branches[0].value.ty));
+            let error =
+                Diagnostic::error(Code::TypeMismatch, span, message).note("without `else`, the other side gives \"\"");
+            return self.refuse(error.help("add an `else` with a value of the same kind"));
+        }
+        let ty = self.type_of_branches(&mut branches, want, "the branches of an `if`")?;
+        let [then, otherwise] = branches.map(|branch| Box::new(branch.value.code));
+        Ok((Typed { code: Expr::If { condition: Box::new(code), then, otherwise }, ty, span }, lasting))
+    }
+}
+
+/// Both lots of bindings, a later one hiding an earlier one of the same name.
+pub fn followed_by(mut earlier: Bindings, later: Bindings) -> Bindings {
+    earlier.retain(|(name, _)| later.iter().all(|(other, _)| other != name));
+    earlier.extend(later);
+    earlier
+}

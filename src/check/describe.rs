@@ -1,0 +1,107 @@
+//! Types as the user would write them, in the names that are in scope.
+
+use super::checker::Checker;
+use super::types::Type;
+use crate::regular::{Term, Word, quote};
+
+/// Past this many characters a set is shown by examples.
+const READABLE_LENGTH: usize = 100;
+/// Past this many items the middle of a witness is left out.
+const READABLE_WITNESS: usize = 240;
+
+/// A witness as a string literal.
+pub fn literal(word: &Word) -> String {
+    if word.0.len() <= READABLE_WITNESS {
+        return quote(&word.to_string());
+    }
+    let part = |items: &[_]| quote(&Word(items.to_vec()).to_string());
+    let (kept, length) = (READABLE_WITNESS / 4, word.0.len());
+    format!("{} … {} ({length} characters)", part(&word.0[..kept]), part(&word.0[length - kept..]))
+}
+
+/// A field's name as it must be written.
+pub fn field_name(name: &str) -> String {
+    let plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if plain { name.to_string() } else { format!("`{name}`") }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Checker<'_> {
+    pub fn describe(&mut self, ty: &Type) -> String {
+        let names = self.type_names();
+        self.describe_with(ty, &names)
+    }
+
+    pub fn describe_set(&mut self, term: Term) -> String {
+        self.describe(&Type::Sequence(term))
+    }
+
+    /// What sort of value it is, for a message that is not about which texts it holds.
+    pub fn describe_kind(&mut self, ty: &Type) -> String {
+        match ty {
+            Type::Sequence(_) => "text".into(),
+            Type::Int | Type::Option(_) => format!("an {}", self.describe(ty)),
+            Type::Tuple(_) => format!("a tuple {}", self.describe(ty)),
+            Type::Record(..) => format!("a record {}", self.describe(ty)),
+            Type::Function(_) => format!("a function {}", self.describe(ty)),
+            _ => format!("a {}", self.describe(ty)),
+        }
+    }
+
+    fn describe_with(&mut self, ty: &Type, names: &[(String, Term)]) -> String {
+        let mut parts: Vec<String> = ty.parts().into_iter().map(|part| self.describe_with(part, names)).collect();
+        match ty {
+            &Type::Sequence(term) => match self.sets.show(term, names) {
+                Some(shown) if shown.chars().count() <= READABLE_LENGTH => shown,
+                _ => format!("text such as {}", self.sets.show_examples(term, 3).join(" or ")),
+            },
+            Type::Int => "Int".into(),
+            Type::Float => "Float".into(),
+            Type::Bool => "Bool".into(),
+            Type::Error => "_".into(),
+            Type::Option(_) => format!("Option[{}]", parts[0]),
+            Type::List(_) => format!("List[{}]", parts[0]),
+            Type::Map(..) => format!("Map[{}]", parts.join(", ")),
+            Type::Tuple(_) => format!("({})", parts.join(", ")),
+            Type::Record(fields, _) => {
+                let field = |&index: &usize| format!("{}: {}", field_name(&fields.sorted[index]), parts[index]);
+                format!("({})", fields.written.iter().map(field).collect::<Vec<_>>().join(", "))
+            }
+            Type::Function(signature) => {
+                let result = parts.pop().unwrap_or_default();
+                format!("fn({}){}", parts.join(", "), self.describe_outcome(result, signature.prints))
+            }
+        }
+    }
+
+    /// The part of a function's type after its parameters.
+    pub fn describe_outcome(&mut self, result: String, prints: Term) -> String {
+        if self.sets.is_subset(prints, Term::EMPTY) == Ok(true) {
+            return format!(" -> {result}");
+        }
+        let result = if result.starts_with("fn(") { format!("({result})") } else { result };
+        format!(" -> {result} prints {}", self.describe_set(prints))
+    }
+
+    /// The names that sets may be shown by, best first.
+    fn type_names(&mut self) -> Vec<(String, Term)> {
+        let basic = [
+            ("Never", Term::NEVER),
+            ("Str", Term::STR),
+            ("Line", self.line()),
+            ("Char", Term::CHAR),
+            ("Any", Term::ANY),
+        ];
+        let unshadowed = basic.into_iter().filter(|(name, _)| self.scopes.find_type(name).is_none());
+        let mut names: Vec<(String, Term)> = unshadowed.map(|(name, term)| (name.to_string(), term)).collect();
+        let own = self.scopes.visible_aliases().into_iter().map(|alias| (self.aliases[alias].name.text.clone(), alias));
+        names.extend(
+            own.chain(self.module_aliases()).filter_map(|(name, alias)| Some((name, self.aliases[alias].set()?))),
+        );
+        names
+    }
+}

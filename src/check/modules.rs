@@ -1,0 +1,142 @@
+//! The standard modules: Relam source in the binary, of which only what a script uses is checked.
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+use typed_arena::Arena;
+
+use super::checker::{Checker, Outcome};
+use super::scope::{Boundary, FrameId, Scopes, TypeName, nearest};
+use super::types::Type;
+use crate::diagnostic::{Code, Diagnostic, FileId};
+use crate::regular::Term;
+use crate::syntax::ast::{Block, Name, StatementKind};
+use crate::syntax::parse_script;
+
+const STANDARD: [(&str, &str); 2] =
+    [("json", include_str!("../../std/json.rlm")), ("net", include_str!("../../std/net.rlm"))];
+
+pub struct Modules<'a> {
+    trees: &'a Arena<Block>,
+    loaded: IndexMap<&'static str, FrameId>,
+    files: Vec<FileId>,
+    regexes: HashMap<&'static str, Term>,
+}
+
+impl<'a> Modules<'a> {
+    pub fn new(trees: &'a Arena<Block>) -> Self {
+        Modules { trees, loaded: IndexMap::new(), files: Vec::new(), regexes: HashMap::default() }
+    }
+
+    pub fn is_standard(&self, file: FileId) -> bool {
+        self.files.contains(&file)
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn parse_standard(&mut self, name: &str, source: &str) -> &'a Block {
+        let file = self.sources.add(format!("std/{name}.rlm"), source);
+        self.modules.files.push(file);
+        let parsed = parse_script(file, source);
+        assert_eq!(parsed.diagnostics, [], "the standard modules parse");
+        self.modules.trees.alloc(parsed.value)
+    }
+
+    /// The set of a regex literal that a built-in's type is written with.
+    pub fn built_in_set(&mut self, regex: &'static str) -> Term {
+        if let Some(&known) = self.modules.regexes.get(regex) {
+            return known;
+        }
+        let tree = self.parse_standard("built-in", &format!("output {regex}"));
+        let StatementKind::Output(written) = &tree.statements[0].kind else { unreachable!("it was written so above") };
+        // Only an exhausted budget fails here, and then the script is refused already.
+        let set = if let Type::Sequence(set) = self.written_type(written) { set } else { Term::STR };
+        *self.modules.regexes.entry(regex).or_insert(set)
+    }
+
+    fn load(&mut self, name: &str) -> Option<FrameId> {
+        let &(name, source) = STANDARD.iter().find(|module| module.0 == name)?;
+        if !self.modules.loaded.contains_key(name) {
+            let (tree, outer) = (self.parse_standard(name, source), self.scopes.current);
+            let frame = self.scopes.enter_from(Scopes::ROOT, Boundary::None);
+            self.hoist(&tree.statements);
+            self.scopes.current = outer;
+            self.modules.loaded.insert(name, frame);
+        }
+        Some(self.modules.loaded[name])
+    }
+
+    fn module(&mut self, name: &Name) -> Outcome<FrameId> {
+        self.load(&name.text).ok_or_else(|| {
+            let all = STANDARD.map(|module| module.0);
+            let help = match nearest(&name.text, all) {
+                Some(similar) => format!("did you mean `{similar}`?"),
+                None => format!("the modules are {}", all.join(", ")),
+            };
+            self.report(
+                Diagnostic::error(Code::UnknownName, name.span, format!("unknown module `{}`", name.text)).help(help),
+            )
+        })
+    }
+
+    fn public_types(&self, module: FrameId) -> impl Iterator<Item = (&str, usize)> {
+        self.scopes.frame(module).types.iter().filter_map(|(name, meaning)| match meaning {
+            TypeName::Alias(alias) if self.aliases[*alias].public => Some((name.as_str(), *alias)),
+            _ => None,
+        })
+    }
+
+    fn public_functions(&self, module: FrameId) -> impl Iterator<Item = (&str, usize)> {
+        let all = self.scopes.frame(module).functions.iter().map(|(name, &function)| (name.as_str(), function));
+        all.filter(|&(_, function)| self.functions.named[function].public)
+    }
+
+    pub fn module_type(&mut self, module: &Name, name: &Name) -> Outcome<usize> {
+        let frame = self.module(module)?;
+        let found = member(self.public_types(frame).collect(), module, name, "type");
+        found.map_err(|error| self.report(*error))
+    }
+
+    pub fn module_function(&mut self, module: &Name, name: &Name) -> Outcome<usize> {
+        let frame = self.module(module)?;
+        let found = member(self.public_functions(frame).collect(), module, name, "function");
+        found.map_err(|error| self.report(*error))
+    }
+
+    /// What a standard function that gives text can give.
+    pub fn standard_result(&mut self, module: &str, function: &str) -> Option<Term> {
+        let frame = self.load(module)?;
+        let function = *self.scopes.frame(frame).functions.get(function)?;
+        match self.summary_of(function, self.functions.named[function].name.span).ok()?.result {
+            Type::Sequence(set) => Some(set),
+            _ => None,
+        }
+    }
+
+    /// The public types of the modules in use, by their full names.
+    pub fn module_aliases(&self) -> impl Iterator<Item = (String, usize)> {
+        let loaded = self.modules.loaded.iter();
+        loaded.flat_map(|(module, &frame)| {
+            self.public_types(frame).map(move |(name, alias)| (format!("{module}::{name}"), alias))
+        })
+    }
+
+    pub fn collect_module_diagnostics(&mut self) {
+        for frame in self.modules.loaded.values().copied().collect::<Vec<_>>() {
+            self.collect_declaration_diagnostics(frame);
+        }
+    }
+}
+
+fn member(members: Vec<(&str, usize)>, module: &Name, name: &Name, noun: &str) -> Result<usize, Box<Diagnostic>> {
+    if let Some(&(_, found)) = members.iter().find(|member| member.0 == name.text) {
+        return Ok(found);
+    }
+    let names: Vec<&str> = members.iter().map(|member| member.0).collect();
+    let help = match nearest(&name.text, names.iter().copied()) {
+        Some(similar) => format!("did you mean `{}::{similar}`?", module.text),
+        None if names.is_empty() => format!("it has no {noun}s"),
+        None => format!("its {noun}s are {}", names.join(", ")),
+    };
+    let message = format!("the module `{}` has no {noun} `{}`", module.text, name.text);
+    Err(Box::new(Diagnostic::error(Code::UnknownName, name.span, message).help(help)))
+}

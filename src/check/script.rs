@@ -1,0 +1,124 @@
+//! A whole script: its top level, its `output` promise, and the summary that `check --types` prints.
+
+use super::checker::{Checker, Outcome};
+use super::effect::Effect;
+use super::expr::Want;
+use super::output::Promise;
+use super::patterns::bound_names;
+use super::program::Expr;
+use super::scope::Scopes;
+use super::type_expr::Setting;
+use super::{Entry, Options};
+use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
+use crate::syntax::ast::{Arm, Block, Pattern, Statement, StatementKind};
+use crate::syntax::{parse_arms, parse_script};
+
+pub struct Script {
+    /// The file, or the `--begin` of `relam each`.
+    main: Option<Block>,
+    each: Option<Each>,
+}
+
+pub struct Each {
+    pub arms: Vec<Arm>,
+    pub span: Span,
+    pub keep: bool,
+    pub end: Option<Block>,
+}
+
+impl Script {
+    pub fn parse(sources: &Sources, entry: Entry) -> (Script, Vec<Diagnostic>) {
+        let mut errors = Vec::new();
+        let mut block = |file: FileId| {
+            let parsed = parse_script(file, sources.text(file));
+            errors.extend(parsed.diagnostics);
+            parsed.value
+        };
+        let script = match entry {
+            Entry::Script(file) => Script { main: Some(block(file)), each: None },
+            Entry::Each { arms: file, begin, end, keep } => {
+                let (main, end, arms) =
+                    (begin.map(&mut block), end.map(&mut block), parse_arms(file, sources.text(file)));
+                errors.extend(arms.diagnostics);
+                let span = Span { file, start: 0, end: sources.text(file).len() as u32 };
+                Script { main, each: Some(Each { arms: arms.value, span, keep, end }) }
+            }
+        };
+        (script, errors)
+    }
+}
+
+impl<'a> Checker<'a> {
+    /// The code of the top level, and the lines for `--types`.
+    pub fn script(&mut self, script: &'a Script, options: Options) -> (Expr, Vec<String>) {
+        loop {
+            let floats = self.float_variables.len();
+            let (checked, diagnostics) = self.apart(|checker| checker.top_level(script, options));
+            // Finding that `var sum = 0` is a `Float` changes all that was said of it.
+            if self.float_variables.len() == floats || self.is_out_of_budget() {
+                self.diagnostics.extend(diagnostics);
+                return checked;
+            }
+            self.loop_types.clear();
+        }
+    }
+
+    fn top_level(&mut self, script: &'a Script, options: Options) -> (Expr, Vec<String>) {
+        (self.scopes.current, self.flow, self.current) = (Scopes::ROOT, Default::default(), Default::default());
+        let statements = script.main.as_ref().map_or(&[][..], |block| &block.statements);
+        let frame = self.open_block(statements);
+        self.current.top_frame = Some(frame);
+        let (codes, effect) = self.capture(|checker| {
+            let main = script.main.as_ref().map(|block| checker.statements(statements, Want::Nothing, block.span).code);
+            let each = script.each.as_ref().and_then(|each| checker.attempt(each.span, |checker| checker.each(each)));
+            main.into_iter().chain(each).collect()
+        });
+        self.close_block(frame);
+        if let Some(promise) = self.current.output {
+            self.keep_promise(effect, promise, "the script");
+        }
+        let types = if options.describe_types { self.describe_top_level(statements, effect) } else { Vec::new() };
+        (Expr::Block(codes), types)
+    }
+
+    pub fn promise_output(&mut self, written: &'a Pattern, span: Span) -> Outcome<()> {
+        if self.current.top_frame != Some(self.scopes.current) {
+            let error = Diagnostic::error(Code::Misplaced, span, "`output` is a promise about the whole script");
+            return self.refuse(error.help("move it to the top level; a function makes its own promise with `prints`"));
+        }
+        let promise = Promise { set: self.written_set(written, Setting::Type)?, span: written.span };
+        let Some(first) = self.current.output.replace(promise) else { return Ok(()) };
+        let error =
+            Diagnostic::error(Code::Misplaced, span, "a script has one `output`").related(first.span, "the first");
+        self.refuse(error.help("to promise both, write `output A & B`"))
+    }
+
+    fn describe_top_level(&mut self, statements: &'a [Statement], effect: Effect) -> Vec<String> {
+        let mut lines = Vec::new();
+        for statement in statements {
+            let (keyword, names) = match &statement.kind {
+                StatementKind::Let { pattern, .. } => ("let", bound_names(pattern)),
+                StatementKind::Var { name, .. } => ("var", vec![name]),
+                StatementKind::Function { name, .. } => {
+                    lines.extend(self.describe_function(name));
+                    continue;
+                }
+                _ => continue,
+            };
+            for name in names {
+                let local = self.scopes.local_at(name.span);
+                let ty = self.scopes.variable(local).ty.clone();
+                lines.push(format!("{keyword} {}: {}", name.text, self.describe(&ty)));
+            }
+        }
+        let printed = match self.current.output {
+            Some(promise) => self.sources.snippet(promise.span).to_string(),
+            None => {
+                let printed = effect.as_one_set(&mut self.sets);
+                self.describe_set(printed)
+            }
+        };
+        lines.push(format!("output {printed}"));
+        lines
+    }
+}
