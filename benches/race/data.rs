@@ -1,0 +1,215 @@
+//! Input made from a seed: a pool of varied lines, drawn from until the file is large enough.
+
+use fastrand::Rng;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+const POOL_LINES: usize = 50_000;
+
+pub struct Kind {
+    pub name: &'static str,
+    line: fn(&mut Dice) -> String,
+}
+
+pub const ACCESS: Kind = Kind { name: "access", line: Dice::access };
+pub const PROSE: Kind = Kind { name: "prose", line: |dice| dice.several(1..=3, " ", Dice::sentence) };
+pub const PAIRS: Kind = Kind { name: "pairs", line: |dice| dice.several(1..=12, "", Dice::pair) };
+
+impl Kind {
+    /// Writes whole lines, up to the first that reaches `bytes`.
+    pub fn write(&self, path: &Path, bytes: usize, seed: u64) -> io::Result<()> {
+        let mut dice = Dice(Rng::with_seed(seed));
+        let pool: Vec<String> = (0..POOL_LINES).map(|_| (self.line)(&mut dice) + "\n").collect();
+        let (mut file, mut written) = (BufWriter::new(File::create(path)?), 0);
+        while written < bytes {
+            let line = &pool[dice.below(POOL_LINES)];
+            file.write_all(line.as_bytes())?;
+            written += line.len();
+        }
+        file.flush()
+    }
+}
+
+// Each list of choices is one text, with `|` between them.
+const WORDS: &str = "the|of|and|to|a|in|is|that|it|was|for|on|are|as|with|his|they|at|be|this|from|have|or|by|one|had|\
+    not|but|what|all|were|when|we|there|can|an|your|which|their|said|if|do|will|each|about|how|up|out|them|then|she|\
+    many|some|so|these|would|other|into|has|more|her|two|like|him|see|time|could|no|make|than|first|been|its|who|now|\
+    people|made|over|did|down|only|way|find|use|may|water|long|little|very|after|words|called|just|where|most|know|\
+    through|back|much|before|good|market|harbour|government|quarter|revenue|report|winter|company|northern|railway|\
+    between|several|important|council|village|reached|increase|following|yesterday|agreement|production|population";
+const NOUNS: &str = "account|article|basket|blog|catalog|checkout|docs|download|event|feed|gallery|help|image|invoice|\
+    item|news|order|product|profile|report|review|search|settings|store|support|team|user|video";
+const NON_ASCII: &str = "blåbær|smörgås|København|Tromsø|café|naïve|Zürich|東京|данные|€";
+const MONTHS: &str = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec";
+const SYSTEMS: &str = "Windows NT 10.0; Win64; x64|Macintosh; Intel Mac OS X 10_15_7|\
+    iPhone; CPU iPhone OS 17_4 like Mac OS X|Linux; Android 14; Pixel 8|X11; Linux x86_64";
+const HOSTS: &str = "www.example.com|shop.example.org|news.example.net|example.com";
+
+struct Dice(Rng);
+
+impl Dice {
+    fn chance(&mut self, probability: f64) -> bool {
+        self.0.f64() < probability
+    }
+
+    fn between(&mut self, range: RangeInclusive<u32>) -> u32 {
+        self.0.u32(range)
+    }
+
+    /// Drawn as a `u32`, so that a seed gives the same data whatever the size of a `usize`.
+    fn below(&mut self, count: usize) -> usize {
+        self.0.u32(..count as u32) as usize
+    }
+
+    /// Favours the low numbers.
+    fn skewed(&mut self, count: usize) -> usize {
+        (self.0.f64().powi(2) * count as f64) as usize
+    }
+
+    fn choose(&mut self, choices: &'static str, draw: fn(&mut Self, usize) -> usize) -> &'static str {
+        let index = draw(self, choices.split('|').count());
+        choices.split('|').nth(index).expect("the index is below the count")
+    }
+
+    fn pick(&mut self, choices: &'static str) -> &'static str {
+        self.choose(choices, Self::below)
+    }
+
+    fn several(&mut self, count: RangeInclusive<u32>, separator: &str, make: impl Fn(&mut Self) -> String) -> String {
+        (0..self.between(count)).map(|_| make(self)).collect::<Vec<_>>().join(separator)
+    }
+
+    fn letters(&mut self, count: RangeInclusive<u32>) -> String {
+        self.several(count, "", |dice| dice.0.lowercase().into())
+    }
+
+    fn hex(&mut self, count: RangeInclusive<u32>) -> String {
+        self.several(count, "", |dice| dice.0.digit(16).into())
+    }
+
+    fn number(&mut self, most_digits: u32) -> String {
+        let digits = self.between(1..=most_digits);
+        self.0.u32(..10u32.pow(digits)).to_string()
+    }
+
+    /// A line of a combined log. One in 200 is damaged.
+    fn access(&mut self) -> String {
+        let address = match self.chance(0.08) {
+            true => format!("2001:db8:{}", self.several(6..=6, ":", |dice| dice.hex(1..=4))),
+            false => self.several(4..=4, ".", |dice| dice.between(1..=254).to_string()),
+        };
+        let user = if self.chance(0.05) { self.letters(3..=9) } else { "-".into() };
+        let method = if self.chance(0.8) { "GET" } else { self.pick("POST|POST|POST|POST|HEAD|PUT|DELETE|OPTIONS") };
+        let version = self.choose("1.1|2.0|1.0", Self::skewed);
+        let status =
+            if self.chance(0.7) { "200" } else { self.pick("304|304|304|404|404|301|302|206|400|403|500|503") };
+        let size = if status == "304" || self.chance(0.01) { "-".into() } else { self.number(6) };
+        let referer =
+            if self.chance(0.4) { "-".into() } else { format!("https://{}{}", self.pick(HOSTS), self.path()) };
+        let (time, path, agent) = (self.time(), self.path(), self.agent());
+        let request = format!("{method} {path} HTTP/{version}");
+        let line = format!(r#"{address} - {user} [{time}] "{request}" {status} {size} "{referer}" "{agent}""#);
+        if self.chance(0.005) { self.damaged(&line) } else { line }
+    }
+
+    fn damaged(&mut self, line: &str) -> String {
+        match self.below(5) {
+            0 => line.chars().take(self.below(60)).collect(),
+            1 => format!("{line} trailing"),
+            2 => line.replacen('[', "", 1),
+            3 => line.replacen(" HTTP/", " HTPP/", 1),
+            _ => format!(r#"{} un"escaped""#, &line[..line.len() - 1]),
+        }
+    }
+
+    fn time(&mut self) -> String {
+        let [day, year, hour, minute, second] =
+            [1..=28, 2023..=2025, 0..=23, 0..=59, 0..=59].map(|range| self.between(range));
+        let (month, zone) = (self.pick(MONTHS), self.choose("+0000|+0100|-0500|+0530", Self::skewed));
+        format!("{day:02}/{month}/{year}:{hour:02}:{minute:02}:{second:02} {zone}")
+    }
+
+    fn path(&mut self) -> String {
+        if self.chance(0.05) {
+            return "/".into();
+        }
+        let mut path = self.several(1..=3, "", |dice| format!("/{}", dice.pick(NOUNS)));
+        if self.chance(0.35) {
+            return format!("/static{path}.{}.{}", self.hex(8..=8), self.pick("js|css|png|jpg|svg|woff2"));
+        }
+        if self.chance(0.5) {
+            path += &format!("/{}", self.number(7));
+        }
+        if self.chance(0.45) {
+            path += &format!("?{}", self.several(1..=4, "&", Self::parameter));
+        }
+        path
+    }
+
+    fn parameter(&mut self) -> String {
+        let value = match self.below(100) {
+            0..2 => self.pick(NON_ASCII).into(),
+            2 => format!(r#"\"{}\""#, self.pick(WORDS)),
+            3..35 => self.number(6),
+            35..67 => self.hex(8..=24),
+            _ => format!("{}%20{}", self.pick(WORDS), self.pick(NOUNS)),
+        };
+        format!("{}={value}", self.pick("q|id|page|sort|ref|utm_source|session"))
+    }
+
+    fn agent(&mut self) -> String {
+        let system = self.choose(SYSTEMS, Self::skewed);
+        let [major, build, patch] = [100..=131, 1000..=6999, 0..=200].map(|range| self.between(range));
+        let engine = "AppleWebKit/537.36 (KHTML, like Gecko)";
+        let chrome = format!("Mozilla/5.0 ({system}) {engine} Chrome/{major}.0.{build}.{patch} Safari/537.36");
+        let agent = match self.skewed(7) {
+            0 => chrome,
+            1 => format!("Mozilla/5.0 ({system}; rv:{major}.0) Gecko/20100101 Firefox/{major}.0"),
+            2 => format!("{chrome} Edg/{major}.0"),
+            3 => "Mozilla/5.0 (compatible; ExampleBot/2.1; +http://www.example.com/bot.html)".into(),
+            4 => format!("curl/8.{}.0", self.between(0..=11)),
+            5 => format!("python-requests/2.{}.0", self.between(20..=32)),
+            _ => "-".into(),
+        };
+        match self.below(250) {
+            0..5 => format!(r#"{agent} \"{}\" \"{}\""#, self.pick(NOUNS), self.pick(WORDS)),
+            5..10 => format!("{agent} ({})", self.pick(NON_ASCII)),
+            10 => agent + self.pick(" C:\\\\bin\\\\| \\x16\\x03|\tbeta| \x1b[0m| \x01"),
+            _ => agent,
+        }
+    }
+
+    fn sentence(&mut self) -> String {
+        let tokens = self.several(4..=18, " ", |dice| dice.token() + if dice.chance(0.07) { "," } else { "" });
+        let mut sentence = tokens.trim_end_matches(',').to_owned() + self.pick(".|.|.|.|.|.|?|!");
+        if let Some(initial) = sentence.get_mut(..1) {
+            initial.make_ascii_uppercase();
+        }
+        sentence
+    }
+
+    /// A word, or now and then a Danish numeral, other digits, or something that HTML must escape.
+    fn token(&mut self) -> String {
+        let word = self.choose(WORDS, Self::skewed);
+        match self.below(200) {
+            0..3 => {
+                let groups = self.several(0..=3, "", |dice| format!(".{:03}", dice.between(0..=999)));
+                format!("{}{groups},{:02}", self.between(1..=999), self.between(0..=99))
+            }
+            3 => self.between(1900..=2030).to_string(),
+            4 => self.several(3..=3, ".", |dice| dice.number(2)),
+            5..7 => format!("\"{word}\""),
+            7 => format!("<{word}>"),
+            8..11 => self.pick("&|R&D|<|>").into(),
+            11 => self.pick(NON_ASCII).into(),
+            _ => word.into(),
+        }
+    }
+
+    fn pair(&mut self) -> String {
+        let value = if self.chance(0.25) { "NULL".into() } else { self.number(6) };
+        format!("({}:{value})", self.letters(1..=8))
+    }
+}

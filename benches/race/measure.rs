@@ -1,0 +1,71 @@
+//! Running a program, for its output, its time or its memory.
+
+use std::env;
+use std::ffi::OsString;
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::Instant;
+
+pub struct Program {
+    pub name: &'static str,
+    words: Vec<OsString>,
+}
+
+pub fn is_installed(name: &str) -> bool {
+    let file = format!("{name}{}", env::consts::EXE_SUFFIX);
+    env::split_paths(&env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(&file).is_file())
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
+fn command(words: &[OsString]) -> Command {
+    let mut command = Command::new(&words[0]);
+    // The peers are at their fastest when they take text as bytes.
+    command.args(&words[1..]).env("LC_ALL", "C").stdin(Stdio::null()).stdout(Stdio::null());
+    command
+}
+
+impl Program {
+    pub fn new(name: &'static str, words: &[&str], files: &[&Path]) -> Self {
+        Program { name, words: words.iter().map(OsString::from).chain(files.iter().map(OsString::from)).collect() }
+    }
+
+    fn succeeded(&self, status: ExitStatus) -> io::Result<()> {
+        if status.success() { Ok(()) } else { Err(io::Error::other(format!("{:?} failed: {status}", self.words))) }
+    }
+
+    /// A hash of all that it prints.
+    pub fn digest(&self) -> io::Result<u64> {
+        const BLOCK_BYTES: u64 = 1 << 16;
+        let mut child = command(&self.words).stdout(Stdio::piped()).spawn()?;
+        let mut output = child.stdout.take().expect("standard output is piped");
+        let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
+        // Whole blocks, since a hash may depend on how its input is cut.
+        while output.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
+            hasher.write(&block);
+            block.clear();
+        }
+        self.succeeded(child.wait()?)?;
+        Ok(hasher.finish())
+    }
+
+    pub fn seconds(&self) -> io::Result<f64> {
+        let start = Instant::now();
+        self.succeeded(command(&self.words).status()?)?;
+        Ok(start.elapsed().as_secs_f64())
+    }
+
+    /// The peak resident memory, if GNU time is there to tell. Asking the kernel from here would count this
+    /// process's own memory too, which a child inherits as its first peak.
+    pub fn peak_megabytes(&self) -> Option<f64> {
+        let words = [&["time", "-f", "%M"].map(OsString::from)[..], &self.words].concat();
+        let report = command(&words).output().ok().filter(|report| report.status.success())?;
+        let kibibytes: f64 = String::from_utf8_lossy(&report.stderr).lines().last()?.parse().ok()?;
+        Some(kibibytes * 1024.0 / 1e6)
+    }
+}

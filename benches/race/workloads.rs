@@ -1,0 +1,52 @@
+//! What is timed, and beside what. To add a workload, give it a row here, a script in benches/scripts and a program
+//! for each peer in benches/peers.
+
+use crate::data::{self, Kind};
+use std::path::{Path, PathBuf};
+
+pub struct Workload {
+    pub name: &'static str,
+    pub input: &'static Kind,
+}
+
+pub const WORKLOADS: &[Workload] = &[
+    Workload { name: "extract", input: &data::ACCESS },
+    Workload { name: "json", input: &data::ACCESS },
+    Workload { name: "count", input: &data::ACCESS },
+    Workload { name: "escape", input: &data::PROSE },
+    Workload { name: "numerals", input: &data::PROSE },
+    Workload { name: "pairs", input: &data::PAIRS },
+];
+
+/// A tool that takes part in each workload for which it has a program.
+pub struct Peer {
+    /// The words that come before the program and the input.
+    pub command: &'static [&'static str],
+    /// The endings that its programs may have, the preferred one first.
+    extensions: &'static [&'static str],
+}
+
+pub const PEERS: &[Peer] = &[
+    Peer { command: &["perl"], extensions: &["pl"] },
+    Peer { command: &["gawk", "-f"], extensions: &["awk"] },
+    Peer { command: &["mawk", "-f"], extensions: &["mawk", "awk"] },
+    Peer { command: &["frawk", "-B", "cranelift", "-f"], extensions: &["frawk", "awk"] },
+];
+
+fn file(folder: &str, workload: &str, extension: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(folder).join(workload).with_extension(extension)
+}
+
+pub fn script(workload: &str) -> PathBuf {
+    file("scripts", workload, "rlm")
+}
+
+impl Peer {
+    pub fn name(&self) -> &'static str {
+        self.command[0]
+    }
+
+    pub fn program(&self, workload: &Workload) -> Option<PathBuf> {
+        self.extensions.iter().map(|extension| file("peers", workload.name, extension)).find(|path| path.exists())
+    }
+}
