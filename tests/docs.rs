@@ -1,0 +1,113 @@
+//! Runs the examples in README.md and docs/*.md. Each page has a scratch folder, with a copy of examples/.
+//!
+//! - A `relam` block must pass `relam check` without a warning.
+//! - A block with a file name after its language (`relam count.rlm`, `text names.txt`) is saved under that name.
+//!   A named script is not checked: a later command shows what becomes of it.
+//! - In a `console` block, `sh` runs each `$ ` line (and the `> ` lines that continue it). Standard output and
+//!   error together must be the text that follows. `cargo run --release --` stands for the built `relam`.
+//! - Blocks in any other language, such as `sh` or `awk`, are only shown.
+#![cfg(unix)]
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+struct Block<'a> {
+    line: usize,
+    /// The language, and perhaps a file name.
+    heading: Vec<&'a str>,
+    body: Vec<&'a str>,
+}
+
+fn blocks(page: &str) -> Vec<Block<'_>> {
+    let mut lines = page.lines().zip(1..);
+    let mut blocks = Vec::new();
+    while let Some((heading, line)) = lines.find_map(|(text, line)| Some((text.strip_prefix("```")?, line))) {
+        let body = lines.by_ref().map(|(text, _)| text).take_while(|text| *text != "```").collect();
+        blocks.push(Block { line, heading: heading.split_whitespace().collect(), body });
+    }
+    blocks
+}
+
+/// The commands of a `console` block, each with what it should print.
+fn commands(block: &Block) -> Vec<(String, String)> {
+    let mut commands: Vec<(String, String)> = Vec::new();
+    for line in &block.body {
+        if let Some(command) = line.strip_prefix("$ ") {
+            commands.push((command.replace("cargo run --release --", "relam"), String::new()));
+            continue;
+        }
+        let (command, expected) = commands.last_mut().expect("a console block starts with `$ `");
+        match line.strip_prefix("> ") {
+            Some(more) if expected.is_empty() => *command += &format!("\n{more}"),
+            _ => *expected += &format!("{line}\n"),
+        }
+    }
+    commands
+}
+
+fn shell(command: &str, folder: &Path) -> String {
+    let built = Path::new(env!("CARGO_BIN_EXE_relam")).parent().unwrap().to_owned();
+    let path = env::join_paths([built].into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap()))).unwrap();
+    let output = Command::new("sh")
+        .args(["-c", &format!("exec 2>&1\n{command}")])
+        .current_dir(folder)
+        .env("PATH", path)
+        .env("NO_COLOR", "1")
+        .stdin(Stdio::null())
+        .output()
+        .unwrap();
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
+}
+
+/// How many examples the page has, and a report on each that is wrong.
+fn run_page(page: &Path) -> (usize, Vec<String>) {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    fs::create_dir(folder.join("examples")).unwrap();
+    for example in files_in("examples") {
+        fs::copy(&example, folder.join("examples").join(example.file_name().unwrap())).unwrap();
+    }
+    let (mut count, mut faults) = (0, Vec::new());
+    for block in blocks(&fs::read_to_string(page).unwrap()) {
+        let save = |name| fs::write(folder.join(name), block.body.join("\n") + "\n").unwrap();
+        let runs = match block.heading[..] {
+            ["console"] => commands(&block),
+            ["relam"] => {
+                save("block.rlm");
+                vec![("relam check block.rlm".to_owned(), String::new())]
+            }
+            [_, name] => {
+                save(name);
+                continue;
+            }
+            _ => continue,
+        };
+        for (command, expected) in runs {
+            count += 1;
+            let printed = shell(&command, folder);
+            // Markdown cannot show the empty lines that end an output.
+            if printed.trim_end_matches('\n') != expected.trim_end_matches('\n') {
+                let place = format!("{}:{}", page.display(), block.line);
+                faults.push(format!("{place}\n$ {command}\n--- expected\n{expected}--- printed\n{printed}"));
+            }
+        }
+    }
+    (count, faults)
+}
+
+#[test]
+fn the_examples_in_the_docs_do_what_they_show() {
+    let pages = files_in("docs").filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let (counts, faults): (Vec<_>, Vec<_>) =
+        [Path::new(ROOT).join("README.md")].into_iter().chain(pages).map(|page| run_page(&page)).unzip();
+    assert!(counts[0] > 0, "no example was found in the README");
+    let faults = faults.concat();
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
