@@ -100,6 +100,9 @@ impl Parser<'_> {
     fn no_atom(&mut self, what: &str) {
         self.node(Kind::Error, |p| match p.peek() {
             Kind::OpenBracket => p.fail_expecting(what, Some("a class goes in a regex, as in `/[a-z]/`".into())),
+            Kind::OpenBrace if p.statement_start.start == p.token.start => {
+                p.fail_expecting(what, Some("an arm is written `pattern => result`, as in `line => len(line)`".into()));
+            }
             Kind::Else => p.fail_expecting(what, Some("`_` matches anything".into())),
             _ if p.previous.kind == Kind::Bar => p.expected_with(what, "an empty branch is written `\"\"`"),
             _ => p.expected(what),

@@ -44,6 +44,7 @@ fn habits_from_other_languages() {
         "for (i = 0; i < n; i++) { a }",
         "for k, v in m { a }",
         "if a { n++ }",
+        "match s { { print $1 } }",
         "n *= 2",
         "let s = a . b",
         "let s = a\n  ++ b",
