@@ -70,25 +70,23 @@ fn check_all(Check { source, files, types, json }: Check, sources: &mut Sources)
     let several = files.len() + usize::from(source.is_some()) > 1;
     let mut unwritten = None;
     let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
-    let mut worst = 0;
-    let inline = source.map(|source| Ok(Script::inline("-e", source)));
-    for script in inline.into_iter().chain(files.iter().map(|path| Script::read(path))) {
+    let mut check_one = |script: Outcome<Script>| {
         let mut report = |diagnostic: &Diagnostic, sources: &Sources| match json {
             true => print(&diagnostic::render_json(diagnostic, sources)),
             false => terminal::report(diagnostic, sources),
         };
-        let status = script
-            .and_then(|script| load(script, sources, &mut report))
-            .map(|file| (file, checked(Entry::Script(file), Options { describe_types: types }, sources, &mut report)));
-        worst = worst.max(status.map_or_else(std::convert::identity, |(file, checked)| {
-            if types && several {
-                print(&format!("# {}\n", diagnostic::printable(sources.name(file))));
-            }
-            checked.types.iter().for_each(|line| print(&format!("{line}\n")));
-            if checked.program.is_some() { 0 } else { REFUSED }
-        }));
-    }
-    worst.max(unwritten.unwrap_or(0))
+        let file = load(script?, sources, &mut report)?;
+        let checked = checked(Entry::Script(file), Options { describe_types: types }, sources, &mut report);
+        if types && several {
+            print(&format!("# {}\n", diagnostic::printable(sources.name(file))));
+        }
+        checked.types.iter().for_each(|line| print(&format!("{line}\n")));
+        checked.program.as_ref().map(drop).ok_or(REFUSED)
+    };
+    let inline = source.map(|source| Ok(Script::inline("-e", source)));
+    let scripts = inline.into_iter().chain(files.iter().map(|path| Script::read(path)));
+    let worst = scripts.filter_map(|script| check_one(script).err()).max();
+    worst.max(unwritten).unwrap_or(0)
 }
 
 fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, &Sources)) -> Outcome<FileId> {
