@@ -32,6 +32,9 @@ impl<'a> Checker<'a> {
         let like = steps.iter().try_fold(self.scopes.variable(root).ty.clone(), |ty, step| inner_type(&ty, step));
         operands.push(self.expr(value, like.as_ref().map_or(Want::Value, Want::Like)));
         self.scopes.note_assignment(root);
+        for operand in operands.iter_mut().filter(|_| !steps.is_empty()) {
+            self.mark_value(operand);
+        }
         if let Some(stranded) = Typed::stranded(&mut operands, span) {
             return Ok(stranded.code);
         }
@@ -41,7 +44,7 @@ impl<'a> Checker<'a> {
         let replaces = op == AssignOp::Set && steps.is_empty();
         let old = if replaces { self.scopes.variable(root).ty.clone() } else { self.type_of_variable(root) };
         let ty = self.changed(&old, root_span, &steps, &mut change)?;
-        self.store(root, Typed::codeless(ty, change.value.span))?;
+        self.store(root, Typed::codeless(ty, if replaces { change.value.span } else { span }))?;
         let place = Place { root, path: change.path };
         Ok(Expr::Assign { place, update: change.update, value: Box::new(change.value.code), span })
     }

@@ -6,6 +6,8 @@
 
 use super::checker::Checker;
 use super::describe::literal;
+use super::expr::Typed;
+use super::types::Type;
 use crate::diagnostic::Span;
 use crate::regular::{Item, Mark, Origin, Search, Term, Word};
 
@@ -59,6 +61,12 @@ impl Checker<'_> {
         self.sets.marked(mark, term)
     }
 
+    pub fn mark_value(&mut self, value: &mut Typed) {
+        if let Type::Sequence(set) = &mut value.ty {
+            *set = self.mark(*set, value.span, Role::Value);
+        }
+    }
+
     /// The part of `found` to blame for a witness that it is not within `wanted`.
     pub fn culprit(&mut self, found: Term, wanted: Term, witness: &Word) -> Option<Culprit> {
         let origin = self.guilty_origin(found, wanted, &witness.0).ok()??;
@@ -106,6 +114,11 @@ impl Checker<'_> {
     pub fn escape_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
         let Role::Hole(inner) = culprit.source.role else { return None };
         let code = self.sources.snippet(inner).to_string();
+        let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
+        let as_number = self.surrounded(&culprit.before, number, &culprit.after);
+        if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {
+            return Some(format!("write ${{int({code})}}, which has no leading zeros and no `+`"));
+        }
         let quoted = self.standard_result("json", "quote")?;
         let mark = Item::Char('"');
         let (before, after, old) = match (&culprit.before[..], &culprit.after[..]) {

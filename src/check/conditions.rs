@@ -1,6 +1,5 @@
 //! Conditions, which narrow and bind on each side, and the `if` that uses them.
 
-use super::blame::Role;
 use super::checker::{Checker, Outcome};
 use super::effect::Effect;
 use super::expr::{Typed, Want};
@@ -73,9 +72,7 @@ impl<'a> Checker<'a> {
             checker.flow.unreachable = false;
             checker.capture(check)
         });
-        if let Type::Sequence(set) = &mut value.ty {
-            *set = self.mark(*set, value.span, Role::Value);
-        }
+        self.mark_value(&mut value);
         let leaves = self.flow.unreachable;
         self.flow.unreachable |= side.flow.unreachable;
         Branch { value, effect, flows: (side.flow.clone(), self.flow.clone()), leaves }

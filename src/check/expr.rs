@@ -53,6 +53,11 @@ impl Typed {
         Typed { code: Expr::default(), ty, span }
     }
 
+    /// The value in `Some`.
+    pub fn present(self) -> Typed {
+        Typed { code: Expr::Some(Box::new(self.code)), ty: Type::option(self.ty), span: self.span }
+    }
+
     /// Moves the code out, and keeps the type and span for messages.
     pub fn take(&mut self) -> Typed {
         Typed { code: std::mem::take(&mut self.code), ty: self.ty.clone(), span: self.span }

@@ -27,6 +27,8 @@ mod patterns;
 pub mod program;
 mod scope;
 mod script;
+#[cfg(test)]
+mod tests;
 mod type_expr;
 mod types;
 

@@ -79,7 +79,15 @@ impl<'a> Checker<'a> {
     }
 
     fn comparison(&mut self, op: Comparison, operands: [Typed; 2], span: Span) -> Outcome<Typed> {
-        let [left, mut right] = operands;
+        let [mut left, mut right] = operands;
+        if matches!(op, Comparison::Equal | Comparison::NotEqual) {
+            // So that `fields[0] == "GET"` means what it says.
+            match [&left, &right].map(|side| matches!(side.ty, Type::Option(_))) {
+                [true, false] => right = right.present(),
+                [false, true] => left = left.present(),
+                _ => {}
+            }
+        }
         let builtin =
             if left.ty == Type::Int && right.ty == Type::Int { Builtin::CompareInt(op) } else { Builtin::Compare(op) };
         if !(left.ty.is_number() && right.ty.is_number()) {

@@ -14,18 +14,28 @@ use indexmap::IndexSet;
 use super::{Automaton, State, StateId};
 use crate::regular::{Algebra, Search, SetId};
 
-/// A way on from a node: consume an item of `set`, if there is one, then pass `tags`.
-pub(super) struct Edge {
-    pub set: Option<SetId>,
-    pub tags: Vec<u32>,
-    pub to: u32,
+#[derive(Default)]
+pub(super) struct Node {
+    /// What a path records on reaching it.
+    pub tag: Option<u32>,
+    /// Each consumes an item of its set, if it has one.
+    pub edges: Vec<(Option<SetId>, u32)>,
+    pub accepting: bool,
 }
 
-/// Node 0 is the start, and only its edges consume nothing.
-#[derive(Default)]
-pub(super) struct Parses {
-    pub edges: Vec<Vec<Edge>>,
-    pub accepting: Vec<bool>,
+/// Node 0 is the start.
+pub(super) struct Parses(pub Vec<Node>);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Key<N> {
+    Start,
+    Thread(N),
+    /// Edges that start alike share their nodes, or a rewrite of n arms would have n² of them.
+    Tag {
+        from: usize,
+        set: Option<SetId>,
+        tag: u32,
+    },
 }
 
 type Numbering<T> = IndexSet<T, foldhash::fast::FixedState>;
@@ -191,19 +201,36 @@ impl Parses {
         algebra: &mut Algebra,
         mut visit: impl FnMut(&mut Algebra, Option<&N>, &mut dyn FnMut(Option<SetId>, &[u32], N)) -> Search<bool>,
     ) -> Search<Parses> {
-        let mut nodes: Numbering<Option<N>> = Numbering::default();
-        let mut parses = Parses::default();
-        nodes.insert(None);
-        while let Some(node) = nodes.get_index(parses.edges.len()).cloned() {
-            let mut edges = Vec::new();
-            let mut add = |set, tags: &[u32], to| {
-                edges.push(Edge { set, tags: tags.to_vec(), to: nodes.insert_full(Some(to)).0 as u32 });
+        let mut keys: Numbering<Key<N>> = Numbering::from_iter([Key::Start]);
+        let mut nodes = vec![Node::default()];
+        for index in 0.. {
+            let thread = match keys.get_index(index) {
+                None => break,
+                Some(Key::Tag { .. }) => continue,
+                Some(Key::Start) => None,
+                Some(Key::Thread(thread)) => Some(thread.clone()),
             };
-            parses.accepting.push(visit(algebra, node.as_ref(), &mut add)?);
-            algebra.spend(1 + 2 * edges.len())?;
-            parses.edges.push(edges);
+            let mut work = 1;
+            let mut add = |mut set: Option<SetId>, tags: &[u32], to| {
+                let mut from = index;
+                work += 2 + tags.len();
+                for &tag in tags {
+                    let (at, new) = keys.insert_full(Key::Tag { from, set, tag });
+                    if new {
+                        nodes.push(Node { tag: Some(tag), ..Node::default() });
+                        nodes[from].edges.push((set, at as u32));
+                    }
+                    (from, set) = (at, None);
+                }
+                let to = keys.insert_full(Key::Thread(to)).0;
+                nodes.resize_with(keys.len(), Node::default);
+                nodes[from].edges.push((set, to as u32));
+            };
+            let accepting = visit(algebra, thread.as_ref(), &mut add)?;
+            nodes[index].accepting = accepting;
+            algebra.spend(work)?;
         }
-        Ok(parses)
+        Ok(Parses(nodes))
     }
 }
 

@@ -23,13 +23,6 @@ pub struct Matches {
     pub exact: bool,
 }
 
-/// A state of the product: in the middle of an edge's tags, or at a node.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Position {
-    AtTag { from: u32, edge: u32, tag: u32 },
-    AtNode(u32),
-}
-
 impl Matches {
     pub fn new(algebra: &mut Algebra, automaton: &Automaton, subject: Term) -> Search<Matches> {
         for steps in [FIRST_TRY_STEPS, 15 * FIRST_TRY_STEPS] {
@@ -57,39 +50,21 @@ impl Matches {
         parses: &Parses,
         subject: Term,
     ) -> Search<Self> {
-        let along = |from: u32, edge: u32, tag: u32| {
-            let way = &parses.edges[from as usize][edge as usize];
-            if (tag as usize) < way.tags.len() { Position::AtTag { from, edge, tag } } else { Position::AtNode(way.to) }
-        };
-        let (graph, states) =
-            Graph::explore(algebra, (Position::AtNode(0), subject), |algebra, &(at, rest), edges| {
-                let node = match at {
-                    Position::AtNode(node) => node,
-                    Position::AtTag { from, edge, tag } => {
-                        edges.push((Term::EMPTY, (along(from, edge, tag + 1), rest)));
-                        return Ok(false);
-                    }
+        let (graph, states) = Graph::explore(algebra, (0, subject), |algebra, &(node, rest): &(u32, Term), edges| {
+            let (node, moves) = (&parses.0[node as usize], algebra.moves(rest)?);
+            algebra.spend(node.edges.len() * moves.len() / 2)?;
+            for &(set, to) in &node.edges {
+                let Some(set) = set else {
+                    edges.push((Term::EMPTY, (to, rest)));
+                    continue;
                 };
-                let (ways, moves) = (&parses.edges[node as usize], algebra.moves(rest)?);
-                algebra.spend(ways.len() * moves.len() / 2)?;
-                for (edge, way) in (0..).zip(ways) {
-                    let to = along(node, edge, 0);
-                    let Some(set) = way.set else {
-                        edges.push((Term::EMPTY, (to, rest)));
-                        continue;
-                    };
-                    for &(offered, rest) in moves.iter() {
-                        edges.extend(algebra.overlap(set, offered).map(|shared| (algebra.one_of(shared), (to, rest))));
-                    }
+                for &(offered, rest) in moves.iter() {
+                    edges.extend(algebra.overlap(set, offered).map(|shared| (algebra.one_of(shared), (to, rest))));
                 }
-                Ok(parses.accepting[node as usize] && algebra.is_nullable(rest))
-            })?;
-        let tag_at = |&(at, _): &(Position, Term)| match at {
-            Position::AtTag { from, edge, tag } => {
-                Some(automaton.tags[parses.edges[from as usize][edge as usize].tags[tag as usize] as usize])
             }
-            Position::AtNode(_) => None,
-        };
+            Ok(node.accepting && algebra.is_nullable(rest))
+        })?;
+        let tag_at = |&(node, _): &(u32, Term)| parses.0[node as usize].tag.map(|tag| automaton.tags[tag as usize]);
         let live = graph.leads_to_acceptance(|_| true);
         Ok(Matches { tags: states.iter().map(tag_at).collect(), graph, live, exact: true })
     }

@@ -258,7 +258,7 @@ fn class(set: &ItemSet) -> String {
     let negated = others.ranges().len() < chars.ranges().len();
     let mut text = String::from(if negated { "[^" } else { "[" });
     for (first, last) in if negated { &others } else { chars }.ranges() {
-        let member = |c| escaped(c, r"\[]^-&~");
+        let member = |c| escaped(c, r"\[]^-");
         text += &member(first);
         match last as u32 - first as u32 {
             0 => {}

@@ -122,11 +122,6 @@ pub fn sort_by(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     walk.gives(code, entry, span)
 }
 
-pub fn some(_: &mut Checker, mut call: Call) -> Outcome<Typed> {
-    let held = call.arguments.remove(0);
-    Ok(Typed { code: Expr::Some(Box::new(held.code)), ty: Type::option(held.ty), span: call.span })
-}
-
 pub fn len(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     match call.ty(0) {
         Type::Sequence(_) | Type::List(_) | Type::Map(..) => call.gives(Builtin::Len, Type::Int),

@@ -82,7 +82,7 @@ const TABLE: &[Entry] = &[
     entry("Map()", |_, call| {
         Ok(Typed { code: Expr::EmptyMap, ty: Type::map(Type::NEVER, Type::NEVER), span: call.span })
     }),
-    entry("Some(value)", collections::some),
+    entry("Some(value)", |_, mut call| Ok(Typed { span: call.span, ..call.arguments.remove(0).present() })),
     entry("None", |_, call| Ok(Typed { code: Expr::None, ty: Type::option(Type::NEVER), span: call.span })),
 ];
 

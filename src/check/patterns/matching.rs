@@ -271,9 +271,8 @@ impl<'a> Checker<'a> {
         if let Type::Sequence(_) = ty {
             let set = Space::union(left, &mut self.sets);
             error.witness = self.sets.example(set)?.map(|word| word.to_string());
-            let others: Vec<String> = self.sets.show_examples(set, 3).into_iter().skip(1).collect();
-            if !others.is_empty() {
-                error = error.note(format!("it also misses {}", others.join(" and ")));
+            if self.sets.only_text(set) == Ok(None) {
+                error = error.note(format!("what is left over is {}", self.describe_set(set)));
             }
         }
         let label = format!("the value has the type {}", self.describe(ty));
