@@ -21,6 +21,8 @@ pub enum Role {
     Print,
     /// `break`, `continue`, `return` or `exit`.
     Jump,
+    /// A `var` or recursive function whose type had to be approximated.
+    Widened,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,6 +46,7 @@ impl Culprit {
         match self.source.role {
             Role::Hole(_) | Role::Value => format!("this can be {}", literal(&self.value)),
             Role::Print => format!("this can print {}", literal(&self.value)),
+            Role::Widened => format!("the type inferred for this allows {}", literal(&self.value)),
             Role::Jump => "this can leave with the output unfinished".into(),
         }
     }
@@ -57,8 +60,12 @@ impl Checker<'_> {
         if term == Term::EMPTY && role != Role::Jump {
             return term;
         }
-        let mark = Mark(self.marks.insert_full(Source { span, role }).0 as u32);
+        let mark = self.mark_for(span, role);
         self.sets.marked(mark, term)
+    }
+
+    pub fn mark_for(&mut self, span: Span, role: Role) -> Mark {
+        Mark(self.marks.insert_full(Source { span, role }).0 as u32)
     }
 
     pub fn mark_value(&mut self, value: &mut Typed) {
@@ -89,10 +96,15 @@ impl Checker<'_> {
         origins.retain(|origin| source(origin).role != Role::Jump);
         let holds_error = |origin: &&Origin| origin.range.contains(&wrong_at);
         let nearest = jump.or_else(|| origins.iter().find(holds_error).or(origins.last()).cloned());
-        // Holes before what is around them, and the nearer first. An inner part stays ahead of an equal outer one.
+        // Approximations, then holes, before what is around them, and the nearer first. An inner part stays ahead of an equal outer one.
         origins.sort_by_key(|origin| {
-            let is_hole = matches!(source(origin).role, Role::Hole(_));
-            (!is_hole, wrong_at.saturating_sub(origin.range.end), origin.range.len())
+            let role = source(origin).role;
+            (
+                role != Role::Widened,
+                !matches!(role, Role::Hole(_)),
+                wrong_at.saturating_sub(origin.range.end),
+                origin.range.len(),
+            )
         });
         for origin in origins.into_iter().take(SUSPECTS) {
             let (before, after) = (&word[..origin.range.start], &word[origin.range.end..]);
@@ -110,10 +122,21 @@ impl Checker<'_> {
         self.sets.sequence(&parts)
     }
 
-    /// How to mend a hole with one of the standard escapes, if one makes every value of it fit.
-    pub fn escape_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
+    /// How to mend the culprit, where that is known: by an annotation, or by an escape that makes all its values fit.
+    pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
+        if culprit.source.role == Role::Widened {
+            let name = self.sources.snippet(culprit.source.span);
+            return Some(format!(
+                "`{name}` grows as it repeats, so its inferred type is approximate and this value may never occur: annotate it"
+            ));
+        }
         let Role::Hole(inner) = culprit.source.role else { return None };
         let code = self.sources.snippet(inner).to_string();
+        if culprit.set == self.built_in_set(super::expr::INT_TEXT) && culprit.value.to_string().starts_with('-') {
+            return Some(
+                r"an Int may be negative as far as its type tells: allow for that, with /-?\d+/ or json::Number".into(),
+            );
+        }
         let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
         let as_number = self.surrounded(&culprit.before, number, &culprit.after);
         if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {

@@ -10,6 +10,9 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
 use crate::syntax::ast::{self, ExprKind, Name, Piece};
 
+/// How an `Int` is written.
+pub const INT_TEXT: &str = r"/0|-?[1-9]\d*/";
+
 /// A checked expression.
 pub struct Typed {
     pub code: Expr,
@@ -206,7 +209,7 @@ impl<'a> Checker<'a> {
     /// Text as it is, and a number or `Bool` as text.
     pub fn shown(&mut self, value: Typed, what: &str) -> Outcome<(Expr, Term)> {
         let set = match value.ty {
-            Type::Int => self.built_in_set(r"/0|-?[1-9]\d*/"),
+            Type::Int => self.built_in_set(INT_TEXT),
             Type::Float => self.built_in_set(r"/-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/"),
             Type::Bool => self.built_in_set("/true|false/"),
             Type::Sequence(_) => return self.text_set(&value, what).map(|set| (value.code, set)),

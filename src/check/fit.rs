@@ -73,7 +73,7 @@ impl Checker<'_> {
                 let part = if mismatch.within.is_empty() { "it".into() } else { mismatch.within.join(" of ") };
                 let message = format!("{what} must be {wanted}, but {part} can be {}", literal(&witness));
                 let culprit = self.culprit(found, allowed, &witness);
-                let advice = culprit.as_ref().and_then(|culprit| self.escape_advice(culprit, allowed));
+                let advice = culprit.as_ref().and_then(|culprit| self.mending_advice(culprit, allowed));
                 let mut error = Diagnostic::error(Code::TypeMismatch, value.span, message).witness(witness.to_string());
                 let label = format!("this has the type {}", self.describe(&value.ty));
                 match culprit.map(|culprit| (culprit.source.span, culprit.label())) {
@@ -136,7 +136,9 @@ impl Checker<'_> {
                 let message = format!("{what} must be of one kind, but this is {this} and an earlier one is {earlier}");
                 let mut error = Diagnostic::error(Code::TypeMismatch, value.span, message);
                 error.related.extend(first.map(|span| (span, format!("this is {earlier}"))));
-                error.help = conversion_advice(&value.ty, &joined).map(String::from);
+                let towards_text = matches!(value.ty, Type::Sequence(_));
+                let (from, to) = if towards_text { (&joined, &value.ty) } else { (&value.ty, &joined) };
+                error.help = conversion_advice(from, to).map(String::from);
                 return self.refuse(error);
             };
             if joined.is_never() {

@@ -53,7 +53,9 @@ impl<'a> Checker<'a> {
                     return self.endless_type(name, &format!("var {}: T = …", self.sources.snippet(name)));
                 }
                 let before = start.get(local).unwrap_or(&ty);
-                let wider = before.widened(&ty, pass >= EXACT_PASSES, &mut self.sets)?;
+                let coarsely =
+                    (pass >= EXACT_PASSES).then(|| self.mark_for(self.scopes.variable(local).span, Role::Widened));
+                let wider = before.widened(&ty, coarsely, &mut self.sets)?;
                 self.loop_types.insert((span, local), wider.clone());
                 start.set(local, wider);
             }

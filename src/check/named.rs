@@ -6,6 +6,7 @@
 
 use foldhash::HashMap;
 
+use super::blame::Role;
 use super::checker::{Checker, Outcome, Stop};
 use super::effect::{Effect, Way};
 use super::flow::Flow;
@@ -161,7 +162,7 @@ impl<'a> Checker<'a> {
         if !relied_on || found.result.has_error() || self.is_out_of_budget() {
             return Ok(true);
         }
-        let coarsely = passes >= EXACT_PASSES;
+        let coarsely = (passes >= EXACT_PASSES).then(|| self.mark_for(name.span, Role::Widened));
         // `if n == 0 { 1 } else { f(n - 1) / 2 }` seems to give an `Int` until its second branch is seen to return.
         let became_float = assumed.result == Type::Int && found.result == Type::Float;
         let result = if became_float { Some(Type::Float) } else { assumed.result.join(&found.result, &mut self.sets) };

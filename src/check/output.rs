@@ -47,10 +47,12 @@ impl Checker<'_> {
             let name = self.quoted(inner).unwrap_or_else(|| "it".into());
             error = error.note(format!("{name} has the type {}", self.describe_set(culprit.set)));
         }
-        let help = self.escape_advice(&culprit, allowed).unwrap_or_else(|| {
+        let help = self.mending_advice(&culprit, allowed).unwrap_or_else(|| {
             match culprit.source.role {
                 Role::Jump => "finish the output before leaving, or use `fail`, which promises only its start",
-                Role::Hole(_) | Role::Value => "escape the value, or narrow it with `match` or `is` before printing it",
+                Role::Hole(_) | Role::Value | Role::Widened => {
+                    "escape the value, or narrow it with `match` or `is` before printing it"
+                }
                 Role::Print if cut_short => "print the rest on every path from here, or widen the promise",
                 Role::Print => "change what is printed here, send it to `eprintln`, or widen the promise",
             }

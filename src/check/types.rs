@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::program::Shape;
-use crate::regular::{Algebra, Search, Term};
+use crate::regular::{Algebra, Mark, Search, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -264,8 +264,8 @@ impl Type {
     }
 
     /// A type above `grown`, which is above this one. If `coarsely`, each set that grew keeps only its items,
-    /// which it can do only so often.
-    pub fn widened(&self, grown: &Type, coarsely: bool, sets: &mut Algebra) -> Search<Type> {
+    /// which it can do only so often, and gets that mark.
+    pub fn widened(&self, grown: &Type, coarsely: Option<Mark>, sets: &mut Algebra) -> Search<Type> {
         if let (&Type::Sequence(before), &Type::Sequence(after)) = (self, grown) {
             return Ok(Type::Sequence(widened_set(before, after, coarsely, sets)?));
         }
@@ -284,11 +284,11 @@ impl Type {
     }
 }
 
-pub fn widened_set(before: Term, after: Term, coarsely: bool, sets: &mut Algebra) -> Search<Term> {
+pub fn widened_set(before: Term, after: Term, coarsely: Option<Mark>, sets: &mut Algebra) -> Search<Term> {
     if sets.is_subset(after, before)? {
         Ok(before)
-    } else if coarsely {
-        any_arrangement(after, sets)
+    } else if let Some(mark) = coarsely {
+        any_arrangement(after, sets).map(|coarse| sets.marked(mark, coarse))
     } else {
         Ok(after)
     }

@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
         let is_text = match (subject, &pattern.kind) {
             (Type::Error, _) => return Err(Stop::Reported),
             (_, PatternKind::Bind { .. } | PatternKind::Named { .. }) if any_kind => false,
-            (Type::Sequence(_), _) => !takes_anything(pattern) && !(any_kind && is_structural(pattern)),
+            (Type::Sequence(_), _) => !(takes_anything(pattern) || (any_kind && is_structural(pattern))),
             _ => false,
         };
         if is_text {
