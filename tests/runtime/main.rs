@@ -1,0 +1,10 @@
+//! Scripts run end to end, each on every matcher engine.
+
+mod builtins;
+mod collections;
+mod control;
+mod harness;
+mod input;
+mod matching;
+mod output;
+mod scale;
