@@ -40,20 +40,23 @@ pub enum Constant {
 pub struct Slot(u32);
 
 impl Slot {
+    /// More than are needed, so that masking them off leaves an offset in bytes.
+    const FLAG_BITS: u32 = 4;
     const STATIC: u32 = 1;
     const LAST_USE: u32 = 2;
 
+    #[inline(always)]
     pub fn register(index: usize) -> Slot {
-        Slot((index as u32) << 2)
+        Slot((index as u32) << Slot::FLAG_BITS)
     }
 
     pub const fn in_statics(index: usize) -> Slot {
-        Slot((index as u32) << 2 | Slot::STATIC)
+        Slot((index as u32) << Slot::FLAG_BITS | Slot::STATIC)
     }
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        (self.0 >> 2) as usize
+        (self.0 >> Slot::FLAG_BITS) as usize
     }
 
     #[inline(always)]
@@ -114,8 +117,11 @@ pub enum Op {
     /// Lets go of a collection that is dead, so that its other owner can change it in place.
     Clear { register: Slot },
 
-    AddInt { to: Slot, left: Slot, right: Slot },
-    Int { operation: Arithmetic, to: Slot, left: Slot, right: Slot },
+    Add { to: Slot, left: Slot, right: Slot },
+    Subtract { to: Slot, left: Slot, right: Slot },
+    Multiply { to: Slot, left: Slot, right: Slot },
+    FloorDivide { to: Slot, left: Slot, right: Slot },
+    Remainder { to: Slot, left: Slot, right: Slot },
     Float { operation: Arithmetic, to: Slot, left: Slot, right: Slot },
     Wrap { to: Slot, from: Slot },
     Unwrap { to: Slot, from: Slot },

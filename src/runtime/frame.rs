@@ -1,34 +1,63 @@
 //! The slots that the running routine can reach.
+//!
+//! Bounds are checked only in debug builds, since checking them doubles the cost of a simple op. What makes that
+//! safe is the compiler: it numbers every register of a routine below the routine's frame size, and every static
+//! slot below their count. The machine, for its part, makes the stack hold a frame before it enters one.
+#![allow(unsafe_code)]
+
+use std::hint::select_unpredictable;
+use std::marker::PhantomData;
 
 use super::bytecode::Slot;
 use super::value::Value;
 
 pub struct Frame<'a> {
-    /// From the routine's first register to the end of the stack.
-    pub registers: &'a mut [Value],
-    pub statics: &'a [Value],
+    registers: *mut Value,
+    statics: *const Value,
+    #[cfg(debug_assertions)]
+    lens: [usize; 2],
+    borrow: PhantomData<&'a mut [Value]>,
 }
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    /// `registers` runs from the routine's first to the end of the stack.
+    #[inline(always)]
+    pub fn new(registers: &'a mut [Value], statics: &'a [Value]) -> Self {
+        Frame {
+            #[cfg(debug_assertions)]
+            lens: [registers.len(), statics.len()],
+            registers: registers.as_mut_ptr(),
+            statics: statics.as_ptr(),
+            borrow: PhantomData,
+        }
+    }
+
     /// Passing this to a function, rather than a reference, lets the original stay in processor registers.
     #[inline(always)]
     pub fn reborrow(&mut self) -> Frame<'_> {
-        Frame { registers: self.registers, statics: self.statics }
+        Frame { ..*self }
     }
 
     #[inline(always)]
     pub fn get(&self, slot: Slot) -> &Value {
-        if slot.is_static() { &self.statics[slot.index()] } else { &self.registers[slot.index()] }
+        #[cfg(debug_assertions)]
+        assert!(slot.index() < self.lens[usize::from(slot.is_static())]);
+        let first = select_unpredictable(slot.is_static(), self.statics, self.registers);
+        // SAFETY: the slot is in bounds, and both slices are borrowed for as long as the frame lives.
+        unsafe { &*first.add(slot.index()) }
+    }
+
+    #[inline(always)]
+    pub fn register(&mut self, slot: Slot) -> &mut Value {
+        #[cfg(debug_assertions)]
+        assert!(!slot.is_static() && slot.index() < self.lens[0]);
+        // SAFETY: as in `get`, and the registers are borrowed exclusively.
+        unsafe { &mut *self.registers.add(slot.index()) }
     }
 
     #[inline(always)]
     pub fn take(&mut self, slot: Slot) -> Value {
         if slot.is_last_use() { self.register(slot).take() } else { self.get(slot).clone() }
-    }
-
-    #[inline(always)]
-    pub fn register(&mut self, slot: Slot) -> &mut Value {
-        &mut self.registers[slot.index()]
     }
 
     #[inline(always)]

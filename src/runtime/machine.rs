@@ -82,7 +82,8 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     fn run(&mut self) -> Box<Stop> {
-        let ops = &self.code.ops[..];
+        let (ops, routines) = (&self.code.ops[..], &self.code.routines[..]);
+        let mut stack_len = self.stack.len();
         let (mut next, mut base, mut size) = (0, 0, self.code.main_frame);
         macro_rules! attempt {
             ($outcome:expr) => {
@@ -95,7 +96,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         // Borrows only the fields that a frame needs, which a method could not.
         macro_rules! current_frame {
             () => {
-                Frame { registers: &mut self.stack[base..], statics: &self.statics }
+                Frame::new(&mut self.stack[base..], &self.statics)
             };
         }
         macro_rules! jump_if {
@@ -109,6 +110,26 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             };
         }
         let mut frame = current_frame!();
+        macro_rules! on_ints {
+            ($operation:ident, $to:expr, $left:expr, $right:expr) => {{
+                let (left, right) = (frame.get($left).int(), frame.get($right).int());
+                frame.set($to, attempt!(number::on_ints(Arithmetic::$operation, left, right)));
+            }};
+        }
+        // Puts a call's operands just past this frame. Gives the routine, and how many they are.
+        macro_rules! pass {
+            ($callee:expr, $arguments:expr) => {{
+                let routine = routines[match $callee {
+                    Callee::Known(function) => function,
+                    Callee::Value(closure) => frame.get(closure).closure().0,
+                } as usize];
+                if base + size + routine.frame as usize > stack_len {
+                    stack_len = attempt!(self.grow_stack(routine));
+                    frame = current_frame!();
+                }
+                (routine, pass(&mut frame, size, $callee, $arguments))
+            }};
+        }
         loop {
             let op = &ops[next];
             next += 1;
@@ -123,14 +144,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::Clear { register } => frame.set(register, Value::NONE),
 
-                Op::AddInt { to, left, right } => {
-                    let sum = attempt!(number::on_ints(Arithmetic::Add, frame.get(left).int(), frame.get(right).int()));
-                    frame.set(to, sum);
-                }
-                Op::Int { operation, to, left, right } => {
-                    let result = attempt!(number::on_ints(operation, frame.get(left).int(), frame.get(right).int()));
-                    frame.set(to, result);
-                }
+                Op::Add { to, left, right } => on_ints!(Add, to, left, right),
+                Op::Subtract { to, left, right } => on_ints!(Subtract, to, left, right),
+                Op::Multiply { to, left, right } => on_ints!(Multiply, to, left, right),
+                Op::FloorDivide { to, left, right } => on_ints!(FloorDivide, to, left, right),
+                Op::Remainder { to, left, right } => on_ints!(Remainder, to, left, right),
                 Op::Float { operation, to, left, right } => {
                     let (left, right) = (frame.get(left).float(), frame.get(right).float());
                     frame.set(to, attempt!(number::on_floats(operation, left, right)));
@@ -204,7 +222,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::WriteRewritten { subject, matcher, ref arms } => {
                     let out = &mut self.output.builder;
-                    attempt!(self.matchers.rewrite(matcher, frame.get(subject), arms, frame.statics, out));
+                    attempt!(self.matchers.rewrite(matcher, frame.get(subject), arms, &self.statics, out));
                 }
                 Op::Finish { to, mark } => {
                     let text = attempt!(self.output.finish(frame.get(mark).int() as usize));
@@ -231,7 +249,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::StartScan { subject, matcher } => self.matchers.start_scan(matcher, frame.get(subject)),
                 Op::NextMatch { rewriting, subject, matcher, done, ref arms } => {
                     let out = rewriting.then_some(&mut self.output.builder);
-                    let arm = attempt!(self.matchers.next_match(matcher, frame.get(subject), arms, frame.statics, out));
+                    let arm = attempt!(self.matchers.next_match(matcher, frame.get(subject), arms, &self.statics, out));
                     next = arm.unwrap_or(done) as usize;
                 }
                 Op::AbandonScan => self.matchers.end_scan(),
@@ -272,35 +290,28 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     }
                 }
 
-                Op::Call { callee, ref arguments, .. } | Op::TailCall { callee, ref arguments } => {
-                    let routine = self.code.routines[match callee {
-                        Callee::Known(function) => function,
-                        Callee::Value(closure) => frame.get(closure).closure().0,
-                    } as usize];
-                    if frame.registers.len() < size + routine.frame as usize {
-                        attempt!(self.grow_stack(routine));
-                        frame = current_frame!();
+                Op::Call { to, callee, ref arguments } => {
+                    let (routine, _) = pass!(callee, arguments);
+                    if self.callers.len() == self.callers.capacity() {
+                        attempt!(self.grow_callers());
                     }
-                    let passed = pass(&mut frame, size, callee, arguments);
-                    if let Op::Call { to, .. } = *op {
-                        if self.callers.len() == self.callers.capacity() {
-                            attempt!(self.grow_callers());
-                        }
-                        self.callers.push(Caller { resume: next as u32, frame: size as u32, to });
-                        base += size;
-                        frame = current_frame!();
-                    } else {
-                        for index in 0..size.max(passed) {
-                            let argument =
-                                if index < passed { frame.registers[size + index].take() } else { Value::NONE };
-                            frame.set(Slot::register(index), argument);
-                        }
+                    self.callers.push(Caller { resume: next as u32, frame: size as u32, to });
+                    base += size;
+                    frame = current_frame!();
+                    (next, size) = (routine.entry as usize, routine.frame as usize);
+                }
+                Op::TailCall { callee, ref arguments } => {
+                    let (routine, passed) = pass!(callee, arguments);
+                    for index in 0..passed {
+                        let argument = frame.register(Slot::register(size + index)).take();
+                        frame.set(Slot::register(index), argument);
                     }
+                    (passed..size).for_each(|index| frame.set(Slot::register(index), Value::NONE));
                     (next, size) = (routine.entry as usize, routine.frame as usize);
                 }
                 Op::Return { value } => {
-                    let value = if value.is_static() { frame.get(value).clone() } else { frame.register(value).take() };
-                    frame.registers[..size].iter_mut().for_each(|register| drop(register.take()));
+                    let value = frame.take(value);
+                    (0..size).for_each(|index| frame.set(Slot::register(index), Value::NONE));
                     let caller = self.callers.pop().expect("the main program does not return");
                     (next, size) = (caller.resume as usize, caller.frame as usize);
                     base -= size;
@@ -326,12 +337,12 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     #[cold]
-    fn grow_stack(&mut self, routine: Routine) -> Outcome {
+    fn grow_stack(&mut self, routine: Routine) -> Outcome<usize> {
         const STEP: usize = 1024;
         let more = STEP + routine.frame as usize;
         self.stack.try_reserve(more).map_err(|_| Stop::out_of_memory("nested calls"))?;
         self.stack.resize(self.stack.len() + more, Value::NONE);
-        Ok(())
+        Ok(self.stack.len())
     }
 
     #[cold]

@@ -192,7 +192,10 @@ impl Compiler<'_> {
 
 fn on_ints(operation: Arithmetic, to: Slot, left: Slot, right: Slot) -> Op {
     match operation {
-        Arithmetic::Add => Op::AddInt { to, left, right },
-        _ => Op::Int { operation, to, left, right },
+        Arithmetic::Add => Op::Add { to, left, right },
+        Arithmetic::Subtract => Op::Subtract { to, left, right },
+        Arithmetic::Multiply => Op::Multiply { to, left, right },
+        Arithmetic::Divide | Arithmetic::FloorDivide => Op::FloorDivide { to, left, right },
+        Arithmetic::Remainder => Op::Remainder { to, left, right },
     }
 }

@@ -26,7 +26,12 @@ impl Op {
             Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } | Op::NextLine { to, .. } => {
                 each!(Write[to]);
             }
-            Op::AddInt { to, left, right } | Op::Int { to, left, right, .. } | Op::Float { to, left, right, .. } => {
+            Op::Add { to, left, right }
+            | Op::Subtract { to, left, right }
+            | Op::Multiply { to, left, right }
+            | Op::FloorDivide { to, left, right }
+            | Op::Remainder { to, left, right }
+            | Op::Float { to, left, right, .. } => {
                 each!(Read [left, right], Write [to]);
             }
             Op::Default { to, option: left, fallback: right } | Op::ConcatLists { to, left, right } => {
@@ -79,8 +84,11 @@ impl Op {
     pub(super) fn is_plain(&self) -> bool {
         matches!(
             self,
-            Op::AddInt { .. }
-                | Op::Int { .. }
+            Op::Add { .. }
+                | Op::Subtract { .. }
+                | Op::Multiply { .. }
+                | Op::FloorDivide { .. }
+                | Op::Remainder { .. }
                 | Op::Float { .. }
                 | Op::Ask { .. }
                 | Op::Concat { .. }
