@@ -124,7 +124,6 @@ pub enum Op {
     Remainder { to: Slot, left: Slot, right: Slot },
     Float { operation: Arithmetic, to: Slot, left: Slot, right: Slot },
     Wrap { to: Slot, from: Slot },
-    Unwrap { to: Slot, from: Slot },
     Default { to: Slot, option: Slot, fallback: Slot },
     Field { to: Slot, tuple: Slot, index: u32 },
     List { to: Slot, items: Box<[Slot]> },
@@ -161,13 +160,17 @@ pub enum Op {
     Jump { target: Target },
     IfTrue { when: bool, target: Target, value: Slot },
     IfNone { when: bool, target: Target, value: Slot },
+    /// Also sets `to` to what a `Some` holds.
+    IfSome { when: bool, target: Target, to: Slot, option: Slot },
     IfEqual { when: bool, target: Target, left: Slot, right: Slot },
     IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
-    /// These three test whether there is a next item.
+    /// These four test whether there is a next item.
     NextLine { when: bool, target: Target, to: Slot },
     NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
     NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
+    /// The next entry of a map, or the next items of two lists, without making a tuple of them.
+    NextPair { when: bool, target: Target, to: [Slot; 2], cursor: Slot, sources: [Slot; 2] },
 
     Call { to: Slot, callee: Callee, arguments: Box<[Slot]> },
     TailCall { callee: Callee, arguments: Box<[Slot]> },

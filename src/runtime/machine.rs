@@ -157,10 +157,6 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     let value = frame.take(from).wrapped();
                     frame.set(to, value);
                 }
-                Op::Unwrap { to, from } => {
-                    let value = frame.take(from).unwrapped();
-                    frame.set(to, value);
-                }
                 Op::Default { to, option, fallback } => {
                     let (option, fallback) = (frame.take(option), frame.take(fallback));
                     frame.set(to, if option.is_none() { fallback } else { option.unwrapped() });
@@ -257,6 +253,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::Jump { target } => next = target as usize,
                 Op::IfTrue { when, target, value } => jump_if!(frame.get(value).bool() == when, target),
                 Op::IfNone { when, target, value } => jump_if!(frame.get(value).is_none() == when, target),
+                Op::IfSome { when, target, to, option } => {
+                    let option = frame.take(option);
+                    jump_if!(option.is_none() != when, target);
+                    frame.set(to, option.unwrapped());
+                }
                 Op::IfEqual { when, target, left, right } => {
                     jump_if!((frame.get(left) == frame.get(right)) == when, target)
                 }
@@ -287,6 +288,16 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     if let Some((item, after)) = found {
                         frame.set(cursor, after);
                         frame.set(to, item);
+                    }
+                }
+                Op::NextPair { when, target, to, cursor, sources: [left, right] } => {
+                    let found =
+                        operations::next_pair(frame.get(left), frame.get(right), frame.get(cursor).int() as usize);
+                    jump_if!(found.is_some() == when, target);
+                    if let Some((first, second, after)) = found {
+                        frame.set(cursor, after);
+                        frame.set(to[0], first);
+                        frame.set(to[1], second);
                     }
                 }
 

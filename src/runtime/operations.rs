@@ -5,7 +5,7 @@ use super::builtins::{character_width, list_index, number};
 use super::bytecode::{Slot, Step};
 use super::frame::Frame;
 use super::stop::{Outcome, Stop};
-use super::value::{Builder, Packer, Value, View};
+use super::value::{Builder, Packer, Value};
 use crate::check::program::Update;
 
 #[inline(always)]
@@ -63,15 +63,23 @@ pub fn closure(mut frame: Frame, function: u32, captured: &[Slot]) -> Value {
 /// The item of a list, map or text at a cursor, which starts at 0, and the cursor after it.
 #[inline(always)]
 pub fn next_item(source: &Value, cursor: usize) -> Option<(Value, usize)> {
-    match source.view() {
-        View::Text(bytes) => {
-            let end = cursor + character_width(*bytes.get(cursor)?);
-            Some((source.subtext(cursor..end), end))
-        }
-        View::Map(map) => {
-            map.next_entry(cursor).map(|((key, value), next)| (Value::pair(key.clone(), value.clone()), next))
-        }
-        _ => Some((source.items().get(cursor)?.clone(), cursor + 1)),
+    if source.is_list() {
+        Some((source.items().get(cursor)?.clone(), cursor + 1))
+    } else if source.is_text() {
+        let end = cursor + character_width(*source.bytes().get(cursor)?);
+        Some((source.subtext(cursor..end), end))
+    } else {
+        next_pair(source, source, cursor).map(|(key, value, next)| (Value::pair(key, value), next))
+    }
+}
+
+/// Likewise for two lists side by side, or for the map on the left.
+#[inline(always)]
+pub fn next_pair(left: &Value, right: &Value, cursor: usize) -> Option<(Value, Value, usize)> {
+    if left.is_list() {
+        Some((left.items().get(cursor)?.clone(), right.items().get(cursor)?.clone(), cursor + 1))
+    } else {
+        left.map().next_entry(cursor).map(|((key, value), next)| (key.clone(), value.clone(), next))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Conditions and loops.
 
-use super::{Compiler, Destination, ZERO};
-use crate::check::program::{Builtin, Comparison, Expr, Local, Source};
-use crate::runtime::bytecode::{Op, Orderings, Target};
+use super::{Compiler, Destination, NONE, ZERO};
+use crate::check::program::{Builtin, Comparison, Expr, Local, Pattern, Source};
+use crate::runtime::bytecode::{Op, Orderings, Slot, Target};
 
 impl Compiler<'_> {
     pub(super) fn choose(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr, destination: Destination) {
@@ -29,8 +29,14 @@ impl Compiler<'_> {
                 self.place(end);
             }
             Expr::Is { subject, pattern } => {
-                let (subject, end) = (self.operand(subject), self.label());
-                self.test(pattern, subject, if when { end } else { target });
+                let end = self.label();
+                let otherwise = if when { end } else { target };
+                if let (Some(values), Pattern::Tuple(fields)) = (self.unpacked(subject), pattern) {
+                    fields.iter().zip(values).for_each(|(field, value)| self.test(field, value, otherwise));
+                } else {
+                    let subject = self.operand(subject);
+                    self.test(pattern, subject, otherwise);
+                }
                 if when {
                     self.jump(target);
                 }
@@ -81,10 +87,33 @@ impl Compiler<'_> {
                 let (cursor, end) = (self.copy(start), self.stable_operand(end));
                 self.repeat(body, |compiler, target| compiler.emit(Op::NextInt { when, target, to, cursor, end }));
             }
+            Source::Map(map) if !self.survey.local(item).used_whole => {
+                let sources = [self.stable_operand(map), NONE];
+                self.for_each_pair(item, sources, body);
+            }
+            Source::List(list)
+                if let Expr::Builtin { builtin: Builtin::Zip, arguments, .. } = &**list
+                    && !self.survey.local(item).used_whole =>
+            {
+                let sources = [0, 1].map(|side| self.stable_operand(&arguments[side]));
+                self.for_each_pair(item, sources, body);
+            }
             Source::List(source) | Source::Map(source) | Source::Text(source) => {
                 let (source, cursor) = (self.stable_operand(source), self.copy(ZERO));
                 self.repeat(body, |compiler, target| compiler.emit(Op::NextItem { when, target, to, cursor, source }));
             }
         }
+    }
+
+    fn for_each_pair(&mut self, item: Local, sources: [Slot; 2], body: &Expr) {
+        let (to, cursor) = ([self.temporary(), self.temporary()], self.copy(ZERO));
+        self.draft.unpacked.insert(item, to);
+        self.repeat(body, |compiler, target| compiler.emit(Op::NextPair { when: false, target, to, cursor, sources }));
+    }
+
+    /// The fields of a loop's item, if it is a pair that is never made.
+    pub(super) fn unpacked(&self, tuple: &Expr) -> Option<[Slot; 2]> {
+        let Expr::Local(local) = tuple else { return None };
+        self.draft.unpacked.get(local).copied()
     }
 }

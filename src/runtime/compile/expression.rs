@@ -30,10 +30,13 @@ impl Compiler<'_> {
             }
             Expr::List(items) | Expr::Tuple(items) => self.list(items, destination),
             Expr::EmptyMap => self.produce(destination, |to| Op::EmptyMap { to }),
-            Expr::Field(tuple, index) => {
-                let tuple = self.operand(tuple);
-                self.produce(destination, |to| Op::Field { to, tuple, index: *index as u32 });
-            }
+            Expr::Field(tuple, index) => match self.unpacked(tuple) {
+                Some(fields) => self.deliver(fields[*index], destination),
+                None => {
+                    let tuple = self.operand(tuple);
+                    self.produce(destination, |to| Op::Field { to, tuple, index: *index as u32 });
+                }
+            },
             Expr::Concat(_) => self.concat(expr, destination),
             Expr::Function(function) => self.closure(*function, destination),
             Expr::Call { function, arguments, .. } => self.call(*function, arguments, destination),
@@ -111,9 +114,9 @@ impl Compiler<'_> {
             let fallback = self.operand(fallback);
             return self.produce(destination, |to| Op::Default { to, option, fallback });
         }
-        let (absent, end) = (self.label(), self.label());
-        self.emit(Op::IfNone { when: true, target: absent, value: option });
-        self.produce(destination, |to| Op::Unwrap { to, from: option });
+        let (absent, end, to) = (self.label(), self.label(), self.temporary());
+        self.emit(Op::IfSome { when: false, target: absent, to, option });
+        self.deliver(to, destination);
         self.jump(end);
         self.place(absent);
         self.compile(fallback, destination);

@@ -21,7 +21,9 @@ impl Op {
             }};
         }
         match self {
-            Op::Move { to, from } | Op::Wrap { to, from } | Op::Unwrap { to, from } => each!(Take[from], Write[to]),
+            Op::Move { to, from } | Op::Wrap { to, from } | Op::IfSome { to, option: from, .. } => {
+                each!(Take[from], Write[to])
+            }
             Op::SetStatic { from: value, .. } | Op::Return { value } => each!(Take[value]),
             Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } | Op::NextLine { to, .. } => {
                 each!(Write[to]);
@@ -74,6 +76,7 @@ impl Op {
             Op::NextInt { to, cursor, end: source, .. } | Op::NextItem { to, cursor, source, .. } => {
                 each!(Read[source], Modify[cursor], Write[to]);
             }
+            Op::NextPair { to, cursor, sources, .. } => each!(Read sources, Modify [cursor], Write to),
             Op::Call { to, callee, arguments } => each!(Read callee.slot(), Take arguments, Write [to]),
             Op::TailCall { callee, arguments } => each!(Read callee.slot(), Take arguments),
             Op::AbandonScan | Op::Jump { .. } | Op::Halt | Op::Unreachable | Op::Label(_) => {}
@@ -117,7 +120,9 @@ impl Op {
             | Op::IfOrdered { when, target, .. }
             | Op::NextLine { when, target, .. }
             | Op::NextInt { when, target, .. }
-            | Op::NextItem { when, target, .. } => Some((when, target)),
+            | Op::NextItem { when, target, .. }
+            | Op::NextPair { when, target, .. }
+            | Op::IfSome { when, target, .. } => Some((when, target)),
             _ => None,
         }
     }

@@ -68,6 +68,7 @@ struct Draft {
     parameters: usize,
     labels: Target,
     locals: HashMap<Local, Slot>,
+    unpacked: HashMap<Local, [Slot; 2]>,
     /// The exits of `continue` and `break`.
     loops: Vec<[Exit; 2]>,
     inlined: Vec<(Exit, Destination)>,

@@ -162,7 +162,7 @@ fn plain_registers(draft: &mut Draft, statics: &[Constant]) -> Vec<bool> {
     let mut alike = vec![Vec::new(); draft.registers.len()];
     for Instruction { op, .. } in &mut draft.instructions {
         let (to, sources) = match *op {
-            Op::Move { to, from } | Op::Wrap { to, from } | Op::Unwrap { to, from } => (to, [from, from]),
+            Op::Move { to, from } | Op::Wrap { to, from } | Op::IfSome { to, option: from, .. } => (to, [from, from]),
             Op::Default { to, option, fallback } => (to, [option, fallback]),
             _ if op.is_plain() => {
                 op.visit_registers(|slot, _| waiting.push(slot.index()));

@@ -68,12 +68,15 @@ impl Compiler<'_> {
             Pattern::Bool(truth) => self.emit(Op::IfTrue { when: !truth, target: otherwise, value: subject }),
             Pattern::None => self.emit(Op::IfNone { when: false, target: otherwise, value: subject }),
             Pattern::Some(inner) => {
-                self.emit(Op::IfNone { when: true, target: otherwise, value: subject });
-                self.test_part(inner, otherwise, |to| Op::Unwrap { to, from: subject });
+                let to = self.temporary();
+                self.emit(Op::IfSome { when: false, target: otherwise, to, option: subject });
+                self.test(inner, to, otherwise);
             }
             Pattern::Tuple(fields) => {
-                for (index, field) in (0..).zip(fields) {
-                    self.test_part(field, otherwise, |to| Op::Field { to, tuple: subject, index });
+                for (index, field) in (0..).zip(fields).filter(|(_, field)| !matches!(field, Pattern::Anything)) {
+                    let to = self.temporary();
+                    self.emit(Op::Field { to, tuple: subject, index });
+                    self.test(field, to, otherwise);
                 }
             }
             Pattern::Choice(branches) => {
@@ -88,14 +91,6 @@ impl Compiler<'_> {
                 self.jump(otherwise);
                 self.place(end);
             }
-        }
-    }
-
-    fn test_part(&mut self, pattern: &Pattern, otherwise: Target, extract: impl FnOnce(Slot) -> Op) {
-        if !matches!(pattern, Pattern::Anything) {
-            let part = self.temporary();
-            self.emit(extract(part));
-            self.test(pattern, part, otherwise);
         }
     }
 
@@ -133,7 +128,11 @@ impl Compiler<'_> {
         for group in arms.chunk_by(|left, right| matcher_of(left).is_some() && matcher_of(left) == matcher_of(right)) {
             let next = self.label();
             let Some(matcher) = matcher_of(&group[0]) else {
-                self.test(&group[0].pattern, subject, next);
+                // The last arm always applies, so it is tested only for the sake of its variables.
+                let binds_nothing = matches!(group[0].pattern, Pattern::None | Pattern::Bool(_));
+                if !(binds_nothing && std::ptr::eq(&group[0], &arms[arms.len() - 1])) {
+                    self.test(&group[0].pattern, subject, next);
+                }
                 self.arm_body(&group[0], destination, next, end);
                 self.place(next);
                 continue;

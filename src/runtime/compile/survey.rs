@@ -12,6 +12,8 @@ const MAX_INLINED_WEIGHT: usize = 64 * NODE_WEIGHT;
 pub struct LocalFacts {
     pub assigned: bool,
     pub mentioned: bool,
+    /// Mentioned other than to be taken apart as a tuple, by the function that declares it.
+    pub used_whole: bool,
     /// More than one where the branches of a pattern share it.
     pub declarations: u32,
     /// Captured, but set only once in the whole run, so that a static slot can hold it.
@@ -131,6 +133,7 @@ impl Walk<'_> {
 
     fn mention(&mut self, local: Local) {
         self.survey.locals[local.0 as usize].mentioned = true;
+        self.survey.locals[local.0 as usize].used_whole = true;
         self.facts().mentioned.push(local);
     }
 
@@ -170,7 +173,14 @@ impl Walk<'_> {
             Expr::Return(_) => self.facts().returns_early = true,
             _ => {}
         }
-        for_each_child(expr, &mut |child| self.expr(child, in_loop));
+        if let Expr::Field(tuple, _) | Expr::Is { subject: tuple, pattern: Pattern::Tuple(_) } = expr
+            && let Expr::Local(local) = **tuple
+            && self.survey.local(local).owner == Some(self.current)
+        {
+            self.survey.locals[local.0 as usize].mentioned = true;
+        } else {
+            for_each_child(expr, &mut |child| self.expr(child, in_loop));
+        }
     }
 
     fn pattern(&mut self, pattern: &Pattern, in_loop: bool) {

@@ -135,6 +135,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn is_list(&self) -> bool {
+        self.tag() == LIST
+    }
+
+    #[inline(always)]
     pub fn is_none(&self) -> bool {
         self.tag() == NOTHING && self.payload == 0
     }
