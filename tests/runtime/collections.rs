@@ -82,7 +82,7 @@ fn a_map_keeps_its_order_through_removals() {
 #[test]
 fn a_place_must_exist() {
     script("var a = [1]; a[-2] = 0").ends(3, "index -2 is out of range for a list of length 1").prints("");
-    script("var m: Map[Str, (Int, Int)] = Map(); m[`k`].0 = 1").ends(3, r#"no key "k""#).prints("");
+    script("var m: Map[Str, (Int, fn() -> Int)] = Map(); m[`k`].0 = 1").ends(3, r#"no key "k""#).prints("");
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn operands_are_evaluated_by_value_from_the_left() {
 fn conditions_stop_early() {
     script(
         "fn say(s: Str, b: Bool) -> Bool { print(s); b }
-        print(`${say(`a`, false) and say(`b`, true)} ${say(`c`, true) or say(`d`, true)} ${Some(1) ?? 1 // 0}`)",
+        print(`${say(`a`, false) and say(`b`, true)} ${say(`c`, true) or say(`d`, true)} ${Some(1) ?? (1 // 0)}`)",
     )
     .prints("acfalse true 1");
 }
