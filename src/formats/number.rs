@@ -9,6 +9,35 @@ pub fn show_float(number: f64) -> String {
     }
 }
 
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+/// The digits of a number that has up to eight and no sign, and how many they are. Numbers' lengths are
+/// unpredictable, so this halves all the digits in one word, three times, and never branches on it.
+#[inline(always)]
+pub fn show_short_int(number: i64) -> Option<([u8; 8], usize)> {
+    let number = u64::try_from(number).ok().filter(|&number| number < 100_000_000)?;
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0xf_000f_000f_000f;
+    let digits = tens | (twos - 10 * tens) << 8;
+    let leading_zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    Some((((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 8 - leading_zeros))
+}
+
+/// The value of the first `len` bytes, if they are one to eight digits. The reverse of `show_short_int`.
+#[inline(always)]
+pub fn parse_short_int(bytes: [u8; 8], len: usize) -> Option<i64> {
+    let unused = 8_usize.checked_sub(len).filter(|&unused| unused < 8)?;
+    let digits = (u64::from_le_bytes(bytes) ^ ZEROS) << (8 * unused);
+    if (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0 {
+        return None;
+    }
+    let twos = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (twos * 100 + (twos >> 16)) & 0xffff_0000_ffff;
+    Some(((fours & 0xffff) * 10_000 + (fours >> 32)) as i64)
+}
+
 /// Rounded to `places` digits after the point, with no sign on zero.
 pub fn show_fixed(number: f64, places: usize) -> String {
     let mut text = format!("{number:.places$}");
@@ -19,7 +48,6 @@ pub fn show_fixed(number: f64, places: usize) -> String {
 }
 
 /// Of a text in `/[+-]?\d+/` whose value fits.
-#[inline]
 pub fn parse_int(text: &[u8]) -> Option<i64> {
     const ALWAYS_FITS: usize = 18;
     let (sign, digits) = match text {
@@ -37,4 +65,26 @@ pub fn parse_int(text: &[u8]) -> Option<i64> {
 pub fn parse_float(text: &[u8]) -> Option<f64> {
     // All else that Rust accepts is a name for infinity or NaN.
     str::from_utf8(text).ok()?.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_ints_agree_with_the_standard_library() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sample = (0..100_000).map(|turn| random.i64(0..10_i64.pow(1 + turn % 8)));
+        for number in sample.chain((0..10_000).map(|fours| fours * 10_001)) {
+            let (mut digits, len) = show_short_int(number).unwrap();
+            assert_eq!(&digits[..len], number.to_string().as_bytes());
+            digits[len..].fill(number as u8);
+            assert_eq!(parse_short_int(digits, len), Some(number));
+        }
+        assert_eq!((show_short_int(-1), show_short_int(100_000_000)), (None, None));
+        for byte in 0..=u8::MAX {
+            assert_eq!(parse_short_int([b'1', byte, b'9', 0, 0, 0, 0, 0], 3).is_some(), byte.is_ascii_digit());
+        }
+        assert_eq!((parse_short_int([b'1'; 8], 0), parse_short_int([b'1'; 8], 9)), (None, None));
+    }
 }

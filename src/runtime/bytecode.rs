@@ -134,6 +134,11 @@ pub enum Op {
     Store { update: Update, root: Slot, value: Slot, path: Box<[Step]> },
     Apply { to: Slot, arguments: [Slot; 3], function: Borrowing },
     Consume { to: Slot, arguments: [Slot; 3], function: Consuming },
+    /// The commonest built-ins, which are spared the call.
+    ParseInt { to: Slot, text: Slot },
+    Len { to: Slot, of: Slot },
+    /// The entry of a list or map, as an option unless `fallback` stands in for a missing one.
+    Get { to: Slot, collection: Slot, key: Slot, fallback: Option<Slot> },
     Ask { query: Query, to: Slot, name: Slot },
 
     Concat { to: Slot, pieces: Box<[Slot]> },
@@ -150,8 +155,9 @@ pub enum Op {
     Print { error: bool, mark: Slot, pieces: Box<[Slot]> },
 
     Match { subject: Slot, matcher: MatcherId, otherwise: Target, arms: Box<[Target]> },
-    /// Sets an arm's binders from the match just made, by `Match` or by `NextMatch` if `scanning`.
-    Bind { scanning: bool, optional: bool, subject: Slot, matcher: MatcherId, levels: Box<[Slot]> },
+    /// Sets an arm's binders from the match just made, by `Match` or by `NextMatch` if `scanning`. The first
+    /// `optional` levels may be left absent.
+    Bind { scanning: bool, subject: Slot, matcher: MatcherId, optional: u32, levels: Box<[Slot]> },
     StartScan { subject: Slot, matcher: MatcherId },
     /// Goes to the next match's arm, or ends the scan. If `rewriting`, writes the text between matches.
     NextMatch { rewriting: bool, subject: Slot, matcher: MatcherId, done: Target, arms: Box<[ScanArm]> },

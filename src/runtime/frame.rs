@@ -7,6 +7,8 @@
 
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
+use std::mem::{self, ManuallyDrop};
+use std::ptr;
 
 use super::bytecode::Slot;
 use super::value::Value;
@@ -60,8 +62,26 @@ impl<'a> Frame<'a> {
         if slot.is_last_use() { self.register(slot).take() } else { self.get(slot).clone() }
     }
 
+    /// Sets a register to a copy of what `select` finds in the frame, if anything. Quicker than a clone and a `set`.
+    #[inline(always)]
+    pub fn share(&mut self, slot: Slot, select: impl for<'f> FnOnce(&'f Self) -> Option<&'f Value>) -> bool {
+        // SAFETY: the bitwise copy is never dropped, and `clone_from` counts it before letting go of anything.
+        let found = select(self).map(|value| ManuallyDrop::new(unsafe { ptr::read(value) }));
+        found.map(|value| self.register(slot).clone_from(&value)).is_some()
+    }
+
+    #[inline(always)]
+    pub fn transfer(&mut self, to: Slot, from: Slot) {
+        if from.is_last_use() {
+            let value = self.register(from).take();
+            self.set(to, value);
+        } else {
+            self.share(to, |frame| Some(frame.get(from)));
+        }
+    }
+
     #[inline(always)]
     pub fn set(&mut self, slot: Slot, value: impl Into<Value>) {
-        drop(std::mem::replace(self.register(slot), value.into()));
+        drop(mem::replace(self.register(slot), value.into()));
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::mem;
+use std::ops::Range;
 use std::vec;
 
 use super::builtins::count_characters;
@@ -69,17 +70,23 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(always)]
-    fn cut_line(&mut self, len: usize, terminator: usize) -> Value {
+    fn pass_line(&mut self, len: usize, terminator: usize) -> Range<usize> {
         let start = self.unread;
         self.unread += len + terminator;
         self.line += 1;
-        self.block.text(start..start + len)
+        start..start + len
     }
 
-    /// The next line, if all of it has arrived.
+    fn cut_line(&mut self, len: usize, terminator: usize) -> Value {
+        let range = self.pass_line(len, terminator);
+        self.block.text().subtext(range)
+    }
+
+    /// Puts the next line in `line`, if all of it has arrived.
     #[inline(always)]
-    pub fn buffered_line(&mut self) -> Option<Value> {
-        memchr::memchr(b'\n', self.rest()).map(|len| self.cut_line(len, 1))
+    pub fn buffered_line(&mut self, line: &mut Value) -> bool {
+        let range = memchr::memchr(b'\n', self.rest()).map(|len| self.pass_line(len, 1));
+        range.map(|range| line.set_to_subtext(self.block.text(), range)).is_some()
     }
 
     pub fn next_line(&mut self, output: &mut Output) -> Outcome<Option<Value>> {
@@ -118,7 +125,7 @@ impl<'a> Reader<'a> {
         let mut all = Value::new_text(b"")?;
         while !self.at_end(output)? {
             while self.fill(output)? {}
-            let text = self.block.text(self.unread..self.block.len());
+            let text = self.block.text().subtext(self.unread..self.block.len());
             self.unread = self.block.len();
             let unterminated = !text.bytes().ends_with(b"\n");
             self.line += memchr::memchr_iter(b'\n', text.bytes()).count() as u64 + u64::from(unterminated);

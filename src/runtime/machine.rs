@@ -1,6 +1,6 @@
 //! The interpreter. Frames lie end to end in one vector, so no script deepens the native stack.
 
-use super::builtins::{json, number};
+use super::builtins::{self, json, number};
 use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
 use super::frame::Frame;
 use super::host::{Failure, FailureKind, Host};
@@ -116,6 +116,17 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 frame.set($to, attempt!(number::on_ints(Arithmetic::$operation, left, right)));
             }};
         }
+        // Most matches are followed by this op, and testing for it is cheaper than going round the loop.
+        macro_rules! bind_if_next {
+            () => {
+                if let Op::Bind { scanning, subject, matcher, optional, ref levels } = ops[next] {
+                    next += 1;
+                    let subject = frame.get(subject).clone();
+                    levels[..optional as usize].iter().for_each(|&level| frame.set(level, Value::NONE));
+                    attempt!(self.matchers.bind(matcher, scanning, subject, levels, frame.reborrow()));
+                }
+            };
+        }
         // Puts a call's operands just past this frame. Gives the routine, and how many they are.
         macro_rules! pass {
             ($callee:expr, $arguments:expr) => {{
@@ -134,10 +145,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             let op = &ops[next];
             next += 1;
             match *op {
-                Op::Move { to, from } => {
-                    let value = frame.take(from);
-                    frame.set(to, value);
-                }
+                Op::Move { to, from } => frame.transfer(to, from),
                 Op::SetStatic { index, from } => {
                     self.statics[index as usize] = frame.take(from);
                     frame = current_frame!();
@@ -154,14 +162,19 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     frame.set(to, attempt!(number::on_floats(operation, left, right)));
                 }
                 Op::Wrap { to, from } => {
-                    let value = frame.take(from).wrapped();
-                    frame.set(to, value);
+                    frame.transfer(to, from);
+                    frame.register(to).wrap();
                 }
                 Op::Default { to, option, fallback } => {
-                    let (option, fallback) = (frame.take(option), frame.take(fallback));
-                    frame.set(to, if option.is_none() { fallback } else { option.unwrapped() });
+                    let present = !frame.get(option).is_none();
+                    frame.transfer(to, if present { option } else { fallback });
+                    if present {
+                        frame.register(to).unwrap();
+                    }
                 }
-                Op::Field { to, tuple, index } => frame.set(to, frame.get(tuple).items()[index as usize].clone()),
+                Op::Field { to, tuple, index } => {
+                    frame.share(to, |frame| Some(&frame.get(tuple).items()[index as usize]));
+                }
                 Op::List { to, ref items } => {
                     let list = attempt!(operations::list(frame.reborrow(), items));
                     frame.set(to, list);
@@ -192,6 +205,20 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     let first = frame.take(first);
                     let result = attempt!(function(first, frame.get(second), frame.get(third)));
                     frame.set(to, result);
+                }
+                Op::ParseInt { to, text } => {
+                    let text = frame.get(text);
+                    frame.set(to, attempt!(number::parse_int(text).ok_or_else(|| number::too_big(text, "an Int"))));
+                }
+                Op::Len { to, of } => frame.set(to, builtins::len(frame.get(of))),
+                Op::Get { to, collection, key, fallback } => {
+                    let found = frame.share(to, |frame| operations::get(frame.get(collection), frame.get(key)));
+                    match fallback {
+                        Some(_) if found => {}
+                        Some(fallback) => frame.transfer(to, fallback),
+                        None if found => frame.register(to).wrap(),
+                        None => frame.set(to, Value::NONE),
+                    }
                 }
                 Op::Ask { query, to, name } => {
                     let name = frame.get(name).clone();
@@ -234,19 +261,18 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::Match { subject, matcher, otherwise, ref arms } => {
                     let arm = self.matchers.run(matcher, frame.get(subject));
                     next = *arm.and_then(|arm| arms.get(arm as usize)).unwrap_or(&otherwise) as usize;
+                    bind_if_next!();
                 }
-                Op::Bind { scanning, optional, subject, matcher, ref levels } => {
-                    let subject = frame.get(subject).clone();
-                    if optional {
-                        levels.iter().for_each(|&level| frame.set(level, Value::NONE));
-                    }
-                    attempt!(self.matchers.bind(matcher, scanning, subject, levels, frame.reborrow()));
+                Op::Bind { .. } => {
+                    next -= 1;
+                    bind_if_next!();
                 }
                 Op::StartScan { subject, matcher } => self.matchers.start_scan(matcher, frame.get(subject)),
                 Op::NextMatch { rewriting, subject, matcher, done, ref arms } => {
                     let out = rewriting.then_some(&mut self.output.builder);
                     let arm = attempt!(self.matchers.next_match(matcher, frame.get(subject), arms, &self.statics, out));
                     next = arm.unwrap_or(done) as usize;
+                    bind_if_next!();
                 }
                 Op::AbandonScan => self.matchers.end_scan(),
 
@@ -254,9 +280,9 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::IfTrue { when, target, value } => jump_if!(frame.get(value).bool() == when, target),
                 Op::IfNone { when, target, value } => jump_if!(frame.get(value).is_none() == when, target),
                 Op::IfSome { when, target, to, option } => {
-                    let option = frame.take(option);
-                    jump_if!(option.is_none() != when, target);
-                    frame.set(to, option.unwrapped());
+                    jump_if!(frame.get(option).is_none() != when, target);
+                    frame.transfer(to, option);
+                    frame.register(to).unwrap();
                 }
                 Op::IfEqual { when, target, left, right } => {
                     jump_if!((frame.get(left) == frame.get(right)) == when, target)
@@ -268,12 +294,13 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!(orderings.include(frame.get(left).compare(frame.get(right))) == when, target);
                 }
                 Op::NextLine { when, target, to } => {
-                    let mut line = self.input.buffered_line();
-                    if line.is_none() {
-                        line = attempt!(self.next_line());
+                    let mut more = self.input.buffered_line(frame.register(to));
+                    if !more {
+                        let line = attempt!(self.next_line());
                         frame = current_frame!();
+                        more = line.map(|line| frame.set(to, line)).is_some();
                     }
-                    jump_if!(line.map(|line| frame.set(to, line)).is_some() == when, target);
+                    jump_if!(more == when, target);
                 }
                 Op::NextInt { when, target, to, cursor, end } => {
                     let number = frame.register(cursor).int();
@@ -283,22 +310,14 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!(more == when, target);
                 }
                 Op::NextItem { when, target, to, cursor, source } => {
-                    let found = operations::next_item(frame.get(source), frame.get(cursor).int() as usize);
-                    jump_if!(found.is_some() == when, target);
-                    if let Some((item, after)) = found {
-                        frame.set(cursor, after);
-                        frame.set(to, item);
-                    }
+                    let at = frame.register(cursor).int() as usize;
+                    let after = operations::next_item(&mut frame, to, source, at);
+                    jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
                 }
-                Op::NextPair { when, target, to, cursor, sources: [left, right] } => {
-                    let found =
-                        operations::next_pair(frame.get(left), frame.get(right), frame.get(cursor).int() as usize);
-                    jump_if!(found.is_some() == when, target);
-                    if let Some((first, second, after)) = found {
-                        frame.set(cursor, after);
-                        frame.set(to[0], first);
-                        frame.set(to[1], second);
-                    }
+                Op::NextPair { when, target, to, cursor, sources } => {
+                    let at = frame.register(cursor).int() as usize;
+                    let after = operations::next_pair(&mut frame, to, sources, at);
+                    jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
                 }
 
                 Op::Call { to, callee, ref arguments } => {

@@ -13,12 +13,16 @@ use crate::matcher::{Engine, Event, Matcher};
 #[derive(Debug)]
 pub enum Action {
     Nothing,
-    /// Until it is closed, the level holds the offset where it opened.
-    Open(u32),
-    Close(u32),
-    BeginRepeat(Box<[u32]>),
-    /// Each of these levels takes the value of the next.
-    EndIteration(Box<[u32]>),
+    /// Sets the level to the text since the tag `open`.
+    Close {
+        level: u32,
+        open: u32,
+    },
+    /// For each pair of levels, either starts the first as an empty list, or moves the second into it.
+    Repeat {
+        begin: bool,
+        lists: Box<[(u32, u32)]>,
+    },
     BeginMatch,
     EndMatch(u32),
 }
@@ -42,6 +46,8 @@ pub struct Matchers<'a> {
     scans: Vec<Scan>,
     /// Copied out of the matchers, because an arm can run the same matcher again.
     events: Vec<Event>,
+    /// Where each tag was last seen.
+    positions: Vec<usize>,
 }
 
 #[inline(always)]
@@ -65,7 +71,8 @@ fn build(source: &TextMatcher, engine: Engine) -> Box<Matcher> {
 impl<'a> Matchers<'a> {
     pub fn new(sources: &'a [TextMatcher], actions: &'a [Vec<Action>], engine: Engine) -> Self {
         let built = sources.iter().map(|_| None).collect();
-        Matchers { sources, actions, engine, built, scans: Vec::new(), events: Vec::new() }
+        let positions = vec![0; actions.iter().map(Vec::len).max().unwrap_or(0)];
+        Matchers { sources, actions, engine, built, scans: Vec::new(), events: Vec::new(), positions }
     }
 
     /// The arm that matches.
@@ -75,28 +82,37 @@ impl<'a> Matchers<'a> {
     }
 
     #[inline(never)]
-    pub fn bind(&self, id: MatcherId, scanning: bool, subject: Value, levels: &[Slot], mut frame: Frame) -> Outcome {
+    pub fn bind(
+        &mut self,
+        id: MatcherId,
+        scanning: bool,
+        subject: Value,
+        levels: &[Slot],
+        mut frame: Frame,
+    ) -> Outcome {
         let events = match (self.scans.last(), &self.built[id.0 as usize]) {
             (Some(scan), _) if scanning => &self.events[scan.current.clone()],
             (_, matcher) => matcher.as_ref().expect("it has just run").events(),
         };
         let actions = &self.actions[id.0 as usize][..];
-        let slot = |level: &u32| levels[*level as usize];
+        let positions = &mut self.positions[..actions.len()];
+        // With so few cases this compiles to branches, which are predicted far better than a jump table.
         for event in events {
-            match &actions[event.tag as usize] {
-                Action::Open(level) => frame.set(slot(level), event.at),
-                Action::Close(level) => {
-                    let start = frame.register(slot(level)).int() as usize;
-                    frame.set(slot(level), subject.subtext(start..event.at));
+            match actions[event.tag as usize] {
+                Action::Close { level, open } => {
+                    frame.register(levels[level as usize]).set_to_subtext(&subject, positions[open as usize]..event.at);
                 }
-                Action::BeginRepeat(lists) => lists.iter().for_each(|list| frame.set(slot(list), Value::new_list(0))),
-                Action::EndIteration(lists) => {
-                    for list in lists {
-                        let item = frame.register(slot(&(list + 1))).take();
-                        frame.register(slot(list)).push(item)?;
+                Action::Repeat { begin, ref lists } => {
+                    for &(list, item) in lists {
+                        if begin {
+                            frame.set(levels[list as usize], Value::new_list(0));
+                        } else {
+                            let item = frame.register(levels[item as usize]).take();
+                            frame.register(levels[list as usize]).push(item)?;
+                        }
                     }
                 }
-                Action::Nothing | Action::BeginMatch | Action::EndMatch(_) => {}
+                _ => positions[event.tag as usize] = event.at,
             }
         }
         Ok(())

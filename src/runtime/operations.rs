@@ -6,14 +6,11 @@ use super::bytecode::{Slot, Step};
 use super::frame::Frame;
 use super::stop::{Outcome, Stop};
 use super::value::{Builder, Packer, Value};
-use crate::check::program::Update;
+use crate::check::program::{Arithmetic, Update};
 
 #[inline(always)]
 pub fn write(frame: &Frame, pieces: &[Slot], out: &mut Builder) -> Outcome {
-    for &piece in pieces {
-        out.push(frame.get(piece))?;
-    }
-    Ok(())
+    out.push_all(pieces.iter().map(|&piece| frame.get(piece)))
 }
 
 /// Grows the longest piece, unless all are short enough to copy.
@@ -60,27 +57,46 @@ pub fn closure(mut frame: Frame, function: u32, captured: &[Slot]) -> Value {
     Value::new_closure(function, captured.iter().map(|&slot| frame.take(slot)))
 }
 
-/// The item of a list, map or text at a cursor, which starts at 0, and the cursor after it.
 #[inline(always)]
-pub fn next_item(source: &Value, cursor: usize) -> Option<(Value, usize)> {
-    if source.is_list() {
-        Some((source.items().get(cursor)?.clone(), cursor + 1))
-    } else if source.is_text() {
-        let end = cursor + character_width(*source.bytes().get(cursor)?);
-        Some((source.subtext(cursor..end), end))
+pub fn get<'v>(collection: &'v Value, key: &Value) -> Option<&'v Value> {
+    if collection.is_list() {
+        let items = collection.items();
+        list_index(key.int(), items.len()).map(|index| &items[index])
     } else {
-        next_pair(source, source, cursor).map(|(key, value, next)| (Value::pair(key, value), next))
+        collection.map().get(key)
     }
+}
+
+/// Sets `to` to the item of a list, map or text at a cursor, which starts at 0. Gives the cursor after it.
+#[inline(always)]
+pub fn next_item(frame: &mut Frame, to: Slot, source: Slot, cursor: usize) -> Option<usize> {
+    let walked = frame.get(source);
+    if walked.is_list() {
+        return frame.share(to, |frame| frame.get(source).items().get(cursor)).then_some(cursor + 1);
+    }
+    let (item, after) = if walked.is_text() {
+        let end = cursor + character_width(*walked.bytes().get(cursor)?);
+        (walked.subtext(cursor..end), end)
+    } else {
+        let ((key, value), after) = walked.map().next_entry(cursor)?;
+        (Value::pair(key.clone(), value.clone()), after)
+    };
+    frame.set(to, item);
+    Some(after)
 }
 
 /// Likewise for two lists side by side, or for the map on the left.
 #[inline(always)]
-pub fn next_pair(left: &Value, right: &Value, cursor: usize) -> Option<(Value, Value, usize)> {
-    if left.is_list() {
-        Some((left.items().get(cursor)?.clone(), right.items().get(cursor)?.clone(), cursor + 1))
-    } else {
-        left.map().next_entry(cursor).map(|((key, value), next)| (key.clone(), value.clone(), next))
+pub fn next_pair(frame: &mut Frame, to: [Slot; 2], sources: [Slot; 2], cursor: usize) -> Option<usize> {
+    if frame.get(sources[0]).is_list() {
+        let mut share = |side: usize| frame.share(to[side], |frame| frame.get(sources[side]).items().get(cursor));
+        return (share(0) && share(1)).then_some(cursor + 1);
     }
+    let (entry, after) = frame.get(sources[0]).map().next_entry(cursor)?;
+    let (key, value) = entry.clone();
+    frame.set(to[0], key);
+    frame.set(to[1], value);
+    Some(after)
 }
 
 /// Updates a place inside the collection in `root`, copying only what is shared on the way to it.
@@ -111,6 +127,10 @@ pub fn store(
         };
     }
     match update {
+        // By far the commonest, and worth keeping out of the jump tables.
+        _ if update == Update::Int(Arithmetic::Add) => {
+            *place = number::on_ints(Arithmetic::Add, place.int(), value.int())?.into();
+        }
         Update::Set => *place = value,
         Update::Int(operation) => *place = number::on_ints(operation, place.int(), value.int())?.into(),
         Update::Float(operation) => *place = number::on_floats(operation, place.float(), value.float())?.into(),

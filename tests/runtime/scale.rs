@@ -85,8 +85,7 @@ fn a_long_chain_of_closures_is_dropped() {
 
 #[test]
 fn long_scripts_compile() {
-    let chain: String =
-        (0..5000).rev().map(|n| format!("fn f{n}(x: Int) -> Int {{ f{}(x) + k }}\n", n + 1)).collect();
+    let chain: String = (0..5000).rev().map(|n| format!("fn f{n}(x: Int) -> Int {{ f{}(x) + k }}\n", n + 1)).collect();
     script(format!("let k = 1\nfn f5000(x: Int) -> Int {{ x }}\n{chain}print(`${{f0(0)}}`)")).prints_once("5000");
     let doubling: String = (0..60).map(|n| format!("fn f{n}() -> Int {{ f{0}() + f{0}() }}\n", n + 1)).collect();
     script(format!("{doubling}fn f60() -> Int {{ 1 }}\nprint(`${{if at_end() {{ f50() }} else {{ f0() }}}}`)"))

@@ -8,10 +8,12 @@ use crate::runtime::value::{Value, View};
 
 #[inline]
 pub fn len(value: &Value) -> usize {
-    match value.view() {
-        View::Text(_) => text::len(value),
-        View::Map(map) => map.len(),
-        _ => value.items().len(),
+    if value.is_text() {
+        text::len(value)
+    } else if value.is_list() {
+        value.items().len()
+    } else {
+        value.map().len()
     }
 }
 
@@ -19,11 +21,6 @@ pub fn len(value: &Value) -> usize {
 #[inline(always)]
 pub fn list_index(index: i64, len: usize) -> Option<usize> {
     usize::try_from(if index < 0 { index + len as i64 } else { index }).ok().filter(|&index| index < len)
-}
-
-#[inline(always)]
-pub fn get(items: &[Value], index: i64) -> Option<Value> {
-    list_index(index, items.len()).map(|index| items[index].clone())
 }
 
 #[inline]

@@ -10,7 +10,11 @@ pub fn write(out: &mut Builder, value: &Value, shape: &Shape) -> Outcome {
         Shape::Scalar if value.is_text() => write_string(out, value.bytes()),
         Shape::Scalar => out.push(value),
         Shape::Option(_) if value.is_none() => out.push_bytes(b"null"),
-        Shape::Option(inner) => write(out, &value.clone().unwrapped(), inner),
+        Shape::Option(inner) => {
+            let mut held = value.clone();
+            held.unwrap();
+            write(out, &held, inner)
+        }
         Shape::List(inner) => write_each(out, b"[]", value.items(), |out, item| write(out, item, inner)),
         Shape::Tuple(shapes) => {
             write_each(out, b"[]", value.items().iter().zip(shapes), |out, (item, shape)| write(out, item, shape))

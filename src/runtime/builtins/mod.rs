@@ -6,7 +6,7 @@ pub mod number;
 mod split;
 mod text;
 
-pub use collection::list_index;
+pub use collection::{len, list_index};
 pub use text::{character_width, count_characters};
 
 use super::stop::{Outcome, Stop};
@@ -40,7 +40,6 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::Exit => Plain(|code, _, _| Err(exit(code.int()))),
         Builtin::EscapeCell => Writing(|out, cell, _, _| text::escape_cell(out, cell)),
 
-        Builtin::Len => Plain(|x, _, _| Ok(collection::len(x).into())),
         Builtin::Split => Borrowing(|text, separator, _| split::split(text, separator)),
         Builtin::Fields => Borrowing(|text, _, _| split::fields(text)),
         Builtin::Join => Writing(|out, list, separator, _| text::join(out, list.items(), separator)),
@@ -57,7 +56,6 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::Contains => Plain(|whole, part, _| Ok(collection::contains(whole, part).into())),
         Builtin::Replace => Writing(text::replace),
 
-        Builtin::ParseInt => Plain(|text, _, _| number::parse_int(text).ok_or_else(|| number::too_big(text, "an Int"))),
         Builtin::ParseFloat => {
             Plain(|text, _, _| number::parse_float(text).ok_or_else(|| number::too_big(text, "a Float")))
         }
@@ -77,8 +75,6 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::SumInts => Plain(|list, _, _| number::sum_ints(list.items())),
         Builtin::SumFloats => Plain(|list, _, _| number::sum_floats(list.items())),
 
-        Builtin::ListGet => Borrowing(|list, index, _| Ok(collection::get(list.items(), index.int()).into())),
-        Builtin::MapGet => Borrowing(|map, key, _| Ok(map.map().get(key).cloned().into())),
         Builtin::Sort => Consuming(|list, _, _| Ok(collection::sort(list))),
         Builtin::SortByKeys => Borrowing(|list, keys, _| collection::sort_by_keys(list.items(), keys.items())),
         Builtin::Reverse => Consuming(|x, _, _| collection::reverse(x)),

@@ -83,9 +83,11 @@ pub fn abs(number: &Value) -> Outcome<Value> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn parse_int(text: &Value) -> Option<Value> {
-    number::parse_int(text.bytes()).map(Value::from)
+    number::parse_short_int(text.window(0), text.text_len())
+        .or_else(|| number::parse_int(text.bytes()))
+        .map(Value::from)
 }
 
 pub fn parse_float(text: &Value) -> Option<Value> {

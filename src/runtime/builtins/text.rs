@@ -98,7 +98,7 @@ pub fn reverse(text: &Value) -> Outcome<Value> {
 pub fn join(out: &mut Builder, texts: &[Value], separator: &Value) -> Outcome {
     let Some((first, rest)) = texts.split_first() else { return Ok(()) };
     out.push(first)?;
-    rest.iter().try_for_each(|text| out.push(separator).and_then(|()| out.push(text)))
+    rest.iter().try_for_each(|text| out.push_all([separator, text].into_iter()))
 }
 
 /// Writes the fill that `text` lacks.

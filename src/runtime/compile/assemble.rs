@@ -8,66 +8,82 @@ use super::{Draft, Instruction};
 use crate::runtime::bytecode::{Code, Op, Routine, Target};
 
 pub fn assemble(mut draft: Draft, code: &mut Code) -> Routine {
+    draft.instructions.push(Instruction { op: Op::Unreachable, span: None });
     let (numbers, frame) = allocate(&lifetimes(&mut draft));
-    let entry = code.ops.len();
-    let mut addresses = vec![0; draft.labels as usize];
-    let mut reachable = true;
-    let mut instructions = draft.instructions.into_iter();
-    while let Some(Instruction { mut op, span }) = instructions.next() {
+    let mut instructions = draft.instructions;
+    let mut labelled = vec![0; draft.labels as usize];
+    for (at, Instruction { op, .. }) in (0..).zip(&mut instructions) {
         op.visit_registers(|slot, _| slot.renumber(numbers[slot.index()]));
-        match op {
-            Op::Label(label) => {
-                addresses[label as usize] = code.ops.len() as Target;
-                reachable = true;
+        if let Op::Label(label) = *op {
+            labelled[label as usize] = at;
+        }
+    }
+    let landings = landings(&instructions, &labelled);
+    let targets = instructions.iter_mut().flat_map(|instruction| instruction.op.targets());
+    targets.for_each(|target| *target = landings[labelled[*target as usize] as usize]);
+
+    let entry = code.ops.len();
+    let mut addresses = Vec::new();
+    let mut reachable = true;
+    for (at, Instruction { op, span }) in instructions.iter().enumerate() {
+        addresses.push(code.ops.len() as Target);
+        reachable |= matches!(op, Op::Label(_));
+        if !reachable || does_nothing(op) {
+            continue;
+        }
+        let mut emit = |op, span| {
+            code.ops.push(op);
+            code.spans.push(span);
+        };
+        reachable = op.falls_through();
+        let Op::Jump { mut target } = *op else {
+            emit(op.clone(), *span);
+            continue;
+        };
+        // A jump to a test, as at the end of a loop, becomes a copy of the test. That saves an op on every turn.
+        if landings[at + 1] != target {
+            if let Op::Jump { target: backwards } = instructions[target as usize].op {
+                target = backwards;
             }
-            _ if !reachable => {}
-            Op::Move { to, from } if !from.is_static() && from.index() == to.index() => {}
-            Op::Jump { target } if starts_with_label(instructions.as_slice(), target) => {}
-            _ => {
-                reachable = op.falls_through();
-                code.ops.push(op);
-                code.spans.push(span);
+            let landing = &instructions[target as usize];
+            if let Some(mut test) = landing.op.falls_through().then(|| landing.op.clone())
+                && let Some((when, exit)) = test.condition()
+            {
+                (*when, *exit, target) = (!*when, landings[target as usize + 1], *exit);
+                emit(test, landing.span);
             }
+        }
+        reachable = landings[at + 1] == target;
+        if !reachable {
+            emit(Op::Jump { target }, None);
         }
     }
     code.ops.push(Op::Unreachable);
     code.spans.push(None);
     code.ops[entry..].iter_mut().flat_map(Op::targets).for_each(|target| *target = addresses[*target as usize]);
-    shorten_jumps(code, entry);
     Routine { entry: entry as u32, frame: frame as u32 }
 }
 
-fn starts_with_label(instructions: &[Instruction], label: Target) -> bool {
-    const LOOK_AHEAD: usize = 8;
-    let labels = instructions.iter().map_while(|next| if let Op::Label(label) = next.op { Some(label) } else { None });
-    labels.take(LOOK_AHEAD).any(|next| next == label)
+fn does_nothing(op: &Op) -> bool {
+    match *op {
+        Op::Move { to, from } => !from.is_static() && from.index() == to.index(),
+        _ => matches!(op, Op::Label(_)),
+    }
 }
 
-fn shorten_jumps(code: &mut Code, entry: usize) {
-    const MAX_HOPS: usize = 4;
-    for at in entry..code.ops.len() {
-        // The jump that ends a loop becomes a copy of the loop's test, which saves an op on every turn.
-        let Op::Jump { target } = code.ops[at] else { continue };
-        if code.ops[target as usize].condition().is_some_and(|(_, exit)| *exit as usize == at + 1) {
-            let mut test = code.ops[target as usize].clone();
-            if let Some((when, exit)) = test.condition() {
-                (*when, *exit) = (!*when, target + 1);
+/// For each instruction, the first from there on that does more than jump forwards.
+fn landings(instructions: &[Instruction], labelled: &[Target]) -> Vec<Target> {
+    let mut landings: Vec<Target> = (0..instructions.len() as Target).collect();
+    for (at, Instruction { op, .. }) in instructions.iter().enumerate().rev() {
+        match *op {
+            Op::Jump { target } if labelled[target as usize] as usize > at => {
+                landings[at] = landings[labelled[target as usize] as usize];
             }
-            code.ops[at] = test;
-            code.spans[at] = code.spans[target as usize];
+            _ if does_nothing(op) => landings[at] = landings[at + 1],
+            _ => {}
         }
     }
-    for at in entry..code.ops.len() {
-        let mut op = code.ops[at].clone();
-        for target in op.targets() {
-            for _ in 0..MAX_HOPS {
-                if let Op::Jump { target: onward } = code.ops[*target as usize] {
-                    *target = onward;
-                }
-            }
-        }
-        code.ops[at] = op;
-    }
+    landings
 }
 
 /// For each register that is used, the first and last moment at which it may matter. An instruction reads at one

@@ -109,8 +109,14 @@ impl Compiler<'_> {
     }
 
     fn default(&mut self, option: &Expr, fallback: &Expr, destination: Destination) {
+        let is_ready =
+            matches!(fallback, Expr::Text(_) | Expr::Int(_) | Expr::Float(_) | Expr::Bool(_) | Expr::Local(_));
+        if is_ready && let Expr::Builtin { builtin: Builtin::ListGet | Builtin::MapGet, arguments, .. } = option {
+            let ([collection, key], fallback) = (self.fixed_operands(arguments), self.operand(fallback));
+            return self.get(collection, key, Some(fallback), destination);
+        }
         let option = self.operand(option);
-        if matches!(fallback, Expr::Text(_) | Expr::Int(_) | Expr::Float(_) | Expr::Bool(_) | Expr::Local(_)) {
+        if is_ready {
             let fallback = self.operand(fallback);
             return self.produce(destination, |to| Op::Default { to, option, fallback });
         }
@@ -121,6 +127,13 @@ impl Compiler<'_> {
         self.place(absent);
         self.compile(fallback, destination);
         self.place(end);
+    }
+
+    fn get(&mut self, collection: Slot, key: Slot, fallback: Option<Slot>, destination: Destination) {
+        self.through_register(destination, |compiler, to| {
+            compiler.mark_item_of(collection, to);
+            compiler.emit(Op::Get { to, collection, key, fallback });
+        });
     }
 
     fn builtin(&mut self, builtin: &Builtin, arguments: &[Expr], destination: Destination) {
@@ -135,6 +148,12 @@ impl Compiler<'_> {
             Builtin::Int(operation) => self.produce(destination, |to| on_ints(*operation, to, left, right)),
             &Builtin::Float(operation) => self.produce(destination, |to| Op::Float { operation, to, left, right }),
             Builtin::ConcatLists => self.produce(destination, |to| Op::ConcatLists { to, left, right }),
+            Builtin::ListGet | Builtin::MapGet => self.get(left, right, None, destination),
+            Builtin::ParseInt => self.produce(destination, |to| Op::ParseInt { to, text: left }),
+            Builtin::Len => self.through_register(destination, |compiler, to| {
+                compiler.mark_plain(to);
+                compiler.emit(Op::Len { to, of: left });
+            }),
             Builtin::ReadLine => self.produce(destination, ask(Query::ReadLine)),
             Builtin::ReadAll => self.produce(destination, ask(Query::ReadAll)),
             Builtin::AtEnd => self.produce(destination, ask(Query::AtEnd)),
@@ -151,9 +170,11 @@ impl Compiler<'_> {
                     compiler.mark_plain(to);
                     compiler.emit(Op::Apply { to, arguments, function });
                 }),
-                Implementation::Borrowing(function) => {
-                    self.produce(destination, |to| Op::Apply { to, arguments, function });
-                }
+                Implementation::Borrowing(function) => self.through_register(destination, |compiler, to| {
+                    compiler.draft.registers[to.index()].plain_items |=
+                        matches!(builtin, Builtin::Split | Builtin::Fields);
+                    compiler.emit(Op::Apply { to, arguments, function });
+                }),
                 Implementation::Consuming(function) => {
                     self.produce(destination, |to| Op::Consume { to, arguments, function });
                 }

@@ -36,13 +36,19 @@ impl Op {
             | Op::Float { to, left, right, .. } => {
                 each!(Read [left, right], Write [to]);
             }
-            Op::Default { to, option: left, fallback: right } | Op::ConcatLists { to, left, right } => {
+            Op::Default { to, option, fallback } => each!(Take[option], Read[fallback], Write[to]),
+            Op::ConcatLists { to, left, right } => {
                 each!(Take [left, right], Write [to]);
             }
-            Op::Field { to, tuple: from, .. } | Op::Ask { to, name: from, .. } | Op::Finish { to, mark: from } => {
+            Op::Field { to, tuple: from, .. }
+            | Op::ParseInt { to, text: from }
+            | Op::Len { to, of: from }
+            | Op::Ask { to, name: from, .. }
+            | Op::Finish { to, mark: from } => {
                 each!(Read[from], Write[to]);
             }
             Op::List { to, items } | Op::Closure { to, captured: items, .. } => each!(Take items, Write [to]),
+            Op::Get { to, collection, key, fallback } => each!(Read [collection, key], Read fallback, Write [to]),
             Op::Push { list, item } => each!(Take[item], Modify[list]),
             Op::Store { root, value, path, .. } => {
                 for step in path {
@@ -94,6 +100,7 @@ impl Op {
                 | Op::Remainder { .. }
                 | Op::Float { .. }
                 | Op::Ask { .. }
+                | Op::ParseInt { .. }
                 | Op::Concat { .. }
                 | Op::Append { .. }
                 | Op::Mark { .. }

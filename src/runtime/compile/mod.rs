@@ -50,6 +50,8 @@ struct Register {
     variable: bool,
     /// Never holds a collection, so nothing is gained by moving its value.
     plain: bool,
+    /// Holds a list of such values.
+    plain_items: bool,
 }
 
 /// A place that `break`, `continue` or an inlined `return` goes to.
@@ -162,6 +164,12 @@ impl Compiler<'_> {
 
     fn mark_plain(&mut self, register: Slot) {
         self.draft.registers[register.index()].plain = true;
+    }
+
+    fn mark_item_of(&mut self, collection: Slot, item: Slot) {
+        if !collection.is_static() && self.draft.registers[collection.index()].plain_items {
+            self.mark_plain(item);
+        }
     }
 
     fn is_variable(&self, slot: Slot) -> bool {

@@ -164,6 +164,7 @@ fn plain_registers(draft: &mut Draft, statics: &[Constant]) -> Vec<bool> {
         let (to, sources) = match *op {
             Op::Move { to, from } | Op::Wrap { to, from } | Op::IfSome { to, option: from, .. } => (to, [from, from]),
             Op::Default { to, option, fallback } => (to, [option, fallback]),
+            Op::Get { to, fallback: Some(fallback), .. } => (to, [fallback, fallback]),
             _ if op.is_plain() => {
                 op.visit_registers(|slot, _| waiting.push(slot.index()));
                 continue;

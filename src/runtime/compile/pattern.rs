@@ -2,6 +2,8 @@
 //!
 //! Each level of each binder that the script uses has a register, which the tags' actions work on directly.
 
+use foldhash::{HashMap, HashSet};
+
 use super::survey::Survey;
 use super::text::constant_text;
 use super::{Compiler, Destination};
@@ -10,24 +12,35 @@ use crate::pattern::Tag;
 use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
 use crate::runtime::matching::Action;
 
-/// What each tag does. Levels are numbered within their arm, in the order of `bind_text`.
+/// The `(binder, depth)` of each level that the script uses, in the order of an arm's `Bind` op: optional ones first.
+fn levels(matcher: &TextMatcher, arm: u32, survey: &Survey) -> Vec<(usize, usize)> {
+    let used = matcher.binders.iter().enumerate().filter(|(_, it)| it.arm == arm && survey.local(it.local).mentioned);
+    let mut levels: Vec<_> =
+        used.flat_map(|(index, it)| (0..it.optional.len()).map(move |depth| (index, depth))).collect();
+    levels.sort_by_key(|&(binder, depth)| !matcher.binders[binder].optional[depth]);
+    levels
+}
+
+/// What each tag does.
 pub fn actions(matcher: &TextMatcher, survey: &Survey) -> Vec<Action> {
-    let mut arm_levels = foldhash::HashMap::<u32, usize>::default();
-    let mut first_levels = Vec::new();
-    for binder in &matcher.binders {
-        let levels = arm_levels.entry(binder.arm).or_default();
-        let used = survey.local(binder.local).mentioned;
-        first_levels.push(used.then_some(*levels));
-        *levels += if used { binder.optional.len() } else { 0 };
-    }
-    let level = |binder: u32, depth: usize| first_levels[binder as usize].map(|first| (first + depth) as u32);
-    let text = |binder: u32| level(binder, matcher.binders[binder as usize].optional.len() - 1);
-    let lists = |repeat: u32| matcher.repeats[repeat as usize].iter().filter_map(|it| level(it.0, it.1)).collect();
+    let arms: HashSet<u32> = matcher.binders.iter().map(|binder| binder.arm).collect();
+    let numbers: HashMap<_, u32> =
+        arms.into_iter().flat_map(|arm| levels(matcher, arm, survey).into_iter().zip(0..)).collect();
+    let tags: HashMap<Tag, u32> = matcher.automaton.tags.iter().copied().zip(0..).collect();
+    let level = |binder: u32, depth: usize| numbers.get(&(binder as usize, depth)).copied();
+    let lists = |repeat: u32, begin: bool| {
+        let with_item = |&(binder, depth): &(u32, usize)| level(binder, depth).zip(level(binder, depth + 1));
+        Action::Repeat { begin, lists: matcher.repeats[repeat as usize].iter().filter_map(with_item).collect() }
+    };
     let action = |tag: &Tag| match *tag {
-        Tag::Open { binder } => text(binder).map_or(Action::Nothing, Action::Open),
-        Tag::Close { binder } => text(binder).map_or(Action::Nothing, Action::Close),
-        Tag::BeginRepeat { repeat } => Action::BeginRepeat(lists(repeat)),
-        Tag::EndIteration { repeat } => Action::EndIteration(lists(repeat)),
+        Tag::Open { .. } => Action::Nothing,
+        Tag::Close { binder } => {
+            let text = level(binder, matcher.binders[binder as usize].optional.len() - 1);
+            text.zip(tags.get(&Tag::Open { binder }))
+                .map_or(Action::Nothing, |(level, &open)| Action::Close { level, open })
+        }
+        Tag::BeginRepeat { repeat } => lists(repeat, true),
+        Tag::EndIteration { repeat } => lists(repeat, false),
         Tag::BeginMatch => Action::BeginMatch,
         Tag::EndMatch { arm } => Action::EndMatch(arm),
     };
@@ -104,20 +117,21 @@ impl Compiler<'_> {
     }
 
     fn bind_text(&mut self, matcher: MatcherId, arm: u32, subject: Slot, scanning: bool) {
-        let survey = self.survey;
-        let all = self.program.matchers[matcher.0 as usize].binders.iter();
-        let binders = all.filter(|binder| binder.arm == arm && survey.local(binder.local).mentioned);
-        let mut levels = Vec::new();
-        for binder in binders.clone() {
-            levels.push(self.register_of(binder.local));
-            levels.extend(binder.optional[1..].iter().map(|_| self.temporary()));
-            self.mark_plain(levels[levels.len() - 1]);
+        let source = &self.program.matchers[matcher.0 as usize];
+        let used = levels(source, arm, self.survey);
+        let (mut levels, mut optional) = (Vec::new(), 0);
+        for &(binder, depth) in &used {
+            let binder = &source.binders[binder];
+            let register = if depth == 0 { self.register_of(binder.local) } else { self.temporary() };
+            let facts = &mut self.draft.registers[register.index()];
+            (facts.plain, facts.plain_items) = (depth + 1 == binder.optional.len(), depth + 2 == binder.optional.len());
+            optional += u32::from(binder.optional[depth]);
+            levels.push(register);
         }
         if !levels.is_empty() {
-            let optional = binders.clone().any(|binder| binder.optional.contains(&true));
-            self.emit(Op::Bind { scanning, optional, subject, matcher, levels: levels.into() });
+            self.emit(Op::Bind { scanning, subject, matcher, optional, levels: levels.into() });
         }
-        binders.for_each(|binder| self.publish(binder.local));
+        used.iter().filter(|level| level.1 == 0).for_each(|level| self.publish(source.binders[level.0].local));
     }
 
     pub(super) fn match_arms(&mut self, subject: &Expr, arms: &[Arm], destination: Destination) {

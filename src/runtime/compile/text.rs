@@ -2,6 +2,7 @@
 
 use super::{Compiler, Destination, EMPTY, Instruction, ZERO};
 use crate::check::program::{Builtin, Expr};
+use crate::runtime::builtins::{Implementation, implementation};
 use crate::runtime::bytecode::{Constant, Op, Slot};
 
 /// Neighbouring literals are joined up to the length that is copied in one go.
@@ -13,6 +14,22 @@ fn flatten<'e>(expr: &'e Expr, parts: &mut Vec<&'e Expr>) {
         Expr::Concat(inner) => inner.iter().for_each(|part| flatten(part, parts)),
         Expr::Builtin { builtin: Builtin::Show, arguments, .. } => parts.push(&arguments[0]),
         _ => parts.push(expr),
+    }
+}
+
+/// Whether writing the expression straight to a text might save making its value.
+fn can_write_itself(expr: &Expr) -> bool {
+    match expr {
+        Expr::Builtin { builtin: Builtin::ToJson(_), .. } => true,
+        Expr::Builtin { builtin, .. } => matches!(implementation(builtin), Some(Implementation::Writing(_))),
+        Expr::Default(_, fallback) => can_write_itself(fallback),
+        Expr::Concat(_)
+        | Expr::Call { .. }
+        | Expr::If { .. }
+        | Expr::Match { .. }
+        | Expr::Rewrite { .. }
+        | Expr::Block(_) => true,
+        _ => false,
     }
 }
 
@@ -36,7 +53,13 @@ impl Compiler<'_> {
         if destination == Destination::Text {
             let mut parts = Vec::new();
             flatten(expr, &mut parts);
-            parts.into_iter().for_each(|part| self.compile(part, destination));
+            for run in parts.chunk_by(|left, right| !can_write_itself(left) && !can_write_itself(right)) {
+                match run {
+                    [only] => self.compile(only, destination),
+                    // Working these out first lets one op write them all.
+                    _ => self.operands(run.iter().copied()).into_iter().for_each(|piece| self.write(piece)),
+                }
+            }
         } else {
             let pieces = self.pieces(expr);
             self.produce(destination, |to| Op::Concat { to, pieces });

@@ -13,6 +13,22 @@ pub struct Builder {
     bytes: Vec<u8>,
 }
 
+/// # Safety
+/// `len + PADDING` bytes can be read at `from` and written at `to`, and the two do not overlap.
+#[inline(always)]
+unsafe fn copy_padded(from: *const u8, to: *mut u8, len: usize) {
+    const SHORT: usize = PADDING / 2;
+    // SAFETY: no copy goes past the padding.
+    unsafe {
+        ptr::copy_nonoverlapping(from, to, SHORT);
+        if len > PADDING {
+            ptr::copy_nonoverlapping(from, to, len);
+        } else if len > SHORT {
+            ptr::copy_nonoverlapping(from.add(SHORT), to.add(SHORT), SHORT);
+        }
+    }
+}
+
 impl Builder {
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -62,38 +78,70 @@ impl Builder {
 
     #[inline(always)]
     pub fn push_part(&mut self, text: &Value, range: Range<usize>) -> Outcome {
-        const SHORT: usize = PADDING / 2;
         assert!(range.start <= range.end && range.end <= text.text_len(), "not within the text");
         let len = range.end - range.start;
         self.reserve(len)?;
-        // SAFETY: `PADDING` bytes past the range may be read from any text, and have just been reserved here.
+        let end = self.len();
+        // SAFETY: the range is in the text, and there is room for it and the padding.
         unsafe {
-            let (from, to) = (text.first_byte().add(range.start), self.bytes.as_mut_ptr().add(self.len()));
-            ptr::copy_nonoverlapping(from, to, SHORT);
-            if len > PADDING {
-                ptr::copy_nonoverlapping(from, to, len);
-            } else if len > SHORT {
-                ptr::copy_nonoverlapping(from.add(SHORT), to.add(SHORT), SHORT);
-            }
-            self.bytes.set_len(self.len() + len);
+            copy_padded(text.first_byte().add(range.start), self.bytes.as_mut_ptr().add(end), len);
+            self.bytes.set_len(end + len);
         }
+        Ok(())
+    }
+
+    /// As `push` of each, but keeping the length in a processor register from one text to the next.
+    #[inline(always)]
+    pub fn push_all<'v>(&mut self, values: impl Iterator<Item = &'v Value>) -> Outcome {
+        let (mut start, mut end, mut capacity) = (self.bytes.as_mut_ptr(), self.len(), self.bytes.capacity());
+        for value in values {
+            if value.is_text() && end + value.text_len() + PADDING <= capacity {
+                // SAFETY: there is room for the text and the padding.
+                unsafe { copy_padded(value.first_byte(), start.add(end), value.text_len()) };
+                end += value.text_len();
+            } else {
+                // SAFETY: all up to `end` has been written.
+                unsafe { self.bytes.set_len(end) };
+                self.push_slowly(value)?;
+                (start, end, capacity) = (self.bytes.as_mut_ptr(), self.len(), self.bytes.capacity());
+            }
+        }
+        // SAFETY: as above.
+        unsafe { self.bytes.set_len(end) };
         Ok(())
     }
 
     /// Appends a text, or a number or `Bool` as it is shown.
     #[inline(always)]
     pub fn push(&mut self, value: &Value) -> Outcome {
-        if value.is_text() { self.push_part(value, 0..value.text_len()) } else { self.push_shown(value) }
+        if value.is_text() { self.push_part(value, 0..value.text_len()) } else { self.push_slowly(value) }
     }
 
     #[inline(never)]
-    fn push_shown(&mut self, value: &Value) -> Outcome {
+    fn push_slowly(&mut self, value: &Value) -> Outcome {
+        if value.is_int() {
+            return self.push_int(value.int());
+        }
         match value.view() {
-            View::Int(number) => self.push_bytes(itoa::Buffer::new().format(number).as_bytes()),
+            View::Text(bytes) => self.push_bytes(bytes),
             View::Float(number) => self.push_bytes(number::show_float(number).as_bytes()),
             View::Bool(truth) => self.push_bytes(if truth { b"true" } else { b"false" }),
             _ => unreachable!("only scalars are shown"),
         }
+    }
+
+    #[inline(always)]
+    fn push_int(&mut self, number: i64) -> Outcome {
+        self.reserve(0)?;
+        let end = self.len();
+        match number::show_short_int(number) {
+            Some((digits, len)) => {
+                self.bytes.extend_from_slice(&digits);
+                self.truncate(end + len);
+            }
+            None => self.bytes.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+        }
+        Ok(())
     }
 
     /// Removes all from `start` on, as a text of its own.

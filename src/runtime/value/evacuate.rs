@@ -31,7 +31,7 @@ impl Packer {
             full => full.insert(Block::new(CHUNK_BYTES)?),
         };
         chunk.push(bytes);
-        Ok(chunk.text(chunk.len() - bytes.len()..chunk.len()))
+        Ok(chunk.text().subtext(chunk.len() - bytes.len()..chunk.len()))
     }
 
     /// Keys are read at every look-up, so short ones are worth keeping together from the start.

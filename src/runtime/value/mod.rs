@@ -135,6 +135,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn is_int(&self) -> bool {
+        self.tag() == INT
+    }
+
+    #[inline(always)]
     pub fn is_list(&self) -> bool {
         self.tag() == LIST
     }
@@ -144,18 +149,20 @@ impl Value {
         self.tag() == NOTHING && self.payload == 0
     }
 
-    /// `Some(self)`.
+    /// Becomes `Some(self)`.
     #[inline(always)]
-    pub fn wrapped(mut self) -> Value {
-        self.payload += u64::from(self.tag() == NOTHING);
-        self
+    pub fn wrap(&mut self) {
+        if self.tag() == NOTHING {
+            self.payload += 1;
+        }
     }
 
-    /// What a `Some` holds.
+    /// A `Some` becomes what it holds.
     #[inline(always)]
-    pub fn unwrapped(mut self) -> Value {
-        self.payload = self.payload.wrapping_sub(u64::from(self.tag() == NOTHING));
-        self
+    pub fn unwrap(&mut self) {
+        if self.tag() == NOTHING {
+            self.payload = self.payload.saturating_sub(1);
+        }
     }
 
     /// An empty list that expects `len` items, or an unknown number if that is 0.
@@ -275,7 +282,9 @@ impl From<Map> for Value {
 impl From<Option<Value>> for Value {
     #[inline(always)]
     fn from(option: Option<Value>) -> Value {
-        option.map_or(Value::NONE, Value::wrapped)
+        let Some(mut value) = option else { return Value::NONE };
+        value.wrap();
+        value
     }
 }
 
@@ -286,6 +295,16 @@ impl Clone for Value {
             owners.set(owners.get() + 1);
         }
         Value { head: self.head, payload: self.payload }
+    }
+
+    /// A register mostly goes from one text to another in the same block, which changes no count.
+    #[inline(always)]
+    fn clone_from(&mut self, source: &Value) {
+        if self.head == source.head {
+            self.payload = source.payload;
+        } else {
+            drop(mem::replace(self, source.clone()));
+        }
     }
 }
 

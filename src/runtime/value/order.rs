@@ -27,8 +27,10 @@ fn same_text(left: &Value, right: &Value) -> bool {
 }
 
 fn equal(left: &Value, right: &Value) -> bool {
+    if left.is_int() && right.is_int() {
+        return left.int() == right.int();
+    }
     match (left.view(), right.view()) {
-        (View::Int(left), View::Int(right)) => left == right,
         (View::List(left), View::List(right)) => left == right,
         (View::Map(left), View::Map(right)) => {
             left.len() == right.len() && left.iter().all(|(key, value)| right.get(key) == Some(value))
@@ -49,10 +51,12 @@ fn compare_floats(left: f64, right: f64) -> Ordering {
 impl Value {
     #[inline]
     pub fn compare(&self, other: &Value) -> Ordering {
-        match (self.view(), other.view()) {
-            (View::Text(left), View::Text(right)) => left.cmp(right),
-            (View::Int(left), View::Int(right)) => left.cmp(&right),
-            (left, right) => compare_others(left, right),
+        if self.is_text() && other.is_text() {
+            self.bytes().cmp(other.bytes())
+        } else if self.is_int() && other.is_int() {
+            self.int().cmp(&other.int())
+        } else {
+            compare_others(self.view(), other.view())
         }
     }
 

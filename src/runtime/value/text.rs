@@ -9,6 +9,7 @@
 
 use std::alloc::{self, Layout};
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::slice;
@@ -154,10 +155,20 @@ impl Value {
 
     #[inline(always)]
     pub fn subtext(&self, range: Range<usize>) -> Value {
+        Value::clone(&self.borrow_subtext(range))
+    }
+
+    /// Becomes a part of `text`, as cheaply as `clone_from`.
+    #[inline(always)]
+    pub fn set_to_subtext(&mut self, text: &Value, range: Range<usize>) {
+        self.clone_from(&text.borrow_subtext(range));
+    }
+
+    /// The result is not counted as an owner, so it must not outlive `self`.
+    #[inline(always)]
+    fn borrow_subtext(&self, range: Range<usize>) -> ManuallyDrop<Value> {
         assert!(self.is_text() && range.start <= range.end && range.end <= self.text_len(), "not within the text");
-        let mut part = self.clone();
-        part.payload = pack(self.start() + range.start, range.end - range.start);
-        part
+        ManuallyDrop::new(Value { head: self.head, payload: pack(self.start() + range.start, range.end - range.start) })
     }
 
     #[inline(always)]
@@ -267,9 +278,10 @@ impl Block {
         self.filled.bytes()
     }
 
+    /// All that is filled.
     #[inline(always)]
-    pub fn text(&self, range: Range<usize>) -> Value {
-        self.filled.subtext(range)
+    pub fn text(&self) -> &Value {
+        &self.filled
     }
 
     pub fn unfilled(&mut self) -> &mut [u8] {
