@@ -31,9 +31,13 @@ impl<'a> Checker<'a> {
     pub fn until_stable<T>(&mut self, span: Span, mut turn: impl FnMut(&mut Self) -> T) -> Outcome<T> {
         let (moment, mut start) = (self.scopes.now(), self.flow.clone());
         for (local, ty) in self.flow.clone().entries() {
-            if let Some(wider) = self.loop_types.get(&(span, local)).and_then(|known| ty.join(known, &mut self.sets)) {
-                start.set(local, wider);
-            }
+            let Some(known) = self.loop_types.get(&(span, local)) else { continue };
+            let wider = if ty.is_subtype(known, &mut self.sets)? {
+                Some(known.clone())
+            } else {
+                ty.join(known, &mut self.sets)
+            };
+            start.set(local, wider.unwrap_or_else(|| ty.clone()));
         }
         let activation = self.current.clone();
         for pass in 0.. {

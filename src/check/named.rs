@@ -33,6 +33,14 @@ enum Progress {
     },
 }
 
+#[derive(Clone, Copy)]
+struct Reliance {
+    /// The depth of the outermost function whose assumption has been used.
+    outermost: usize,
+    /// Whether this pass has found some assumption too narrow, in this function or one that it started.
+    unsettled: bool,
+}
+
 pub struct Named<'a> {
     pub name: &'a Name,
     pub public: bool,
@@ -51,8 +59,8 @@ pub struct Functions<'a> {
     pub named: Vec<Named<'a>>,
     pub bodies: Vec<program::Function>,
     ids: HashMap<Span, FunctionId>,
-    /// For each function being checked, the depth of the outermost assumption that it has relied on.
-    reliance: Vec<usize>,
+    /// For each function being checked.
+    reliance: Vec<Reliance>,
     /// The use that started the checking of each of them.
     pub first_uses: Vec<Span>,
     provisional: Vec<usize>,
@@ -106,9 +114,9 @@ impl<'a> Checker<'a> {
         }
         if let Progress::Checking { depth, .. } | Progress::Checked { provisional: Some(depth) } =
             self.functions.named[index].progress
-            && let Some(outermost) = self.functions.reliance.last_mut()
+            && let Some(reliance) = self.functions.reliance.last_mut()
         {
-            *outermost = depth.min(*outermost);
+            reliance.outermost = depth.min(reliance.outermost);
         }
         self.functions.named[index].summary.clone().ok_or(Stop::Reported)
     }
@@ -116,13 +124,13 @@ impl<'a> Checker<'a> {
     fn check_named(&mut self, index: usize) {
         let Named { name, syntax, frame, .. } = self.functions.named[index];
         let (depth, first_provisional) = (self.functions.reliance.len(), self.functions.provisional.len());
-        self.functions.reliance.push(depth);
+        self.functions.reliance.push(Reliance { outermost: depth, unsettled: false });
         self.functions.named[index].progress = Progress::ReadingHeader;
         self.scopes.enter_from(frame, Boundary::Declaration);
         let (header, header_errors) = self.apart(|checker| checker.header(syntax, None));
         // What an earlier round found is a head start.
         let summary = &mut self.functions.named[index].summary;
-        *summary = Some(match summary.take() {
+        *summary = Some(match summary.take().filter(|earlier| !earlier.result.has_error()) {
             Some(earlier) => header.summary(earlier.result, earlier.effect, earlier.conduct),
             None => header.summary(Type::NEVER, Effect::STUCK, Conduct::default()),
         });
@@ -134,7 +142,12 @@ impl<'a> Checker<'a> {
                 let found = checker.body(syntax, &header, None, &format!("`{}`", name.text), name.span);
                 checker.attempt(name.span, |checker| checker.settle(index, found)) != Some(false)
             });
-            if settled {
+            // Only the outermost function of a cycle goes round again, or the passes would multiply.
+            let reliance = &mut self.functions.reliance[depth];
+            reliance.unsettled |= !settled;
+            // Another pass would take the unknown result for granted, and lose the error that explains it.
+            let failed = self.functions.named[index].summary.as_ref().is_none_or(|found| found.result.has_error());
+            if reliance.outermost < depth || !std::mem::take(&mut reliance.unsettled) || failed {
                 break diagnostics;
             }
             for dependent in self.functions.provisional.split_off(first_provisional) {
@@ -142,7 +155,11 @@ impl<'a> Checker<'a> {
             }
         };
         let functions = &mut self.functions;
-        let provisional = functions.reliance.pop().filter(|&outermost| outermost < depth);
+        let Reliance { outermost, unsettled } = functions.reliance.remove(depth);
+        let provisional = (outermost < depth).then_some(outermost);
+        if let Some(caller) = functions.reliance.last_mut() {
+            caller.unsettled |= unsettled;
+        }
         functions.provisional.push(index);
         for &member in &functions.provisional[first_provisional..] {
             functions.named[member].progress = Progress::Checked { provisional };
@@ -157,7 +174,7 @@ impl<'a> Checker<'a> {
     fn settle(&mut self, index: usize, mut found: Summary) -> Outcome<bool> {
         let named = &mut self.functions.named[index];
         let relied_on = matches!(named.progress, Progress::Checking { assumed: true, .. });
-        let (name, passes) = (named.name, named.passes);
+        let (name, passes, depth) = (named.name, named.passes, self.functions.reliance.len() - 1);
         let assumed = named.summary.replace(found.clone()).ok_or(Stop::Reported)?;
         if !relied_on || found.result.has_error() || self.is_out_of_budget() {
             return Ok(true);
@@ -181,9 +198,10 @@ impl<'a> Checker<'a> {
         found.conduct = assumed.conduct.or(found.conduct);
         let deeds = |conduct: Conduct| (conduct.exits.is_some(), conduct.reads.is_some());
         held &= deeds(found.conduct) == deeds(assumed.conduct);
-        if !held {
+        // In a cycle the assumption is kept even if it held, so that the next pass does not start below it.
+        if !held || self.functions.reliance.last().is_some_and(|own| own.unsettled || own.outermost < depth) {
             let named = &mut self.functions.named[index];
-            (named.summary, named.passes) = (Some(found), passes + 1);
+            (named.summary, named.passes) = (Some(found), passes + usize::from(!held));
         }
         Ok(held)
     }

@@ -290,7 +290,8 @@ pub fn widened_set(before: Term, after: Term, coarsely: Option<Mark>, sets: &mut
     } else if let Some(mark) = coarsely {
         any_arrangement(after, sets).map(|coarse| sets.marked(mark, coarse))
     } else {
-        Ok(after)
+        // Each pass would otherwise double the term.
+        Ok(sets.simplify(after))
     }
 }
 

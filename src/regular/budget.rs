@@ -11,7 +11,7 @@ pub type Search<T> = Result<T, TooComplex>;
 /// Steps that one question may take. A step is about one hash-table operation.
 const STEPS: u64 = 5_000_000;
 /// All the questions about one script may take this many times the budget of one.
-const QUESTIONS: u64 = 20;
+const QUESTIONS: u64 = 10;
 /// Terms and cached moves that may be kept, as a multiple of the steps of one question.
 const STORAGE: u64 = 3;
 

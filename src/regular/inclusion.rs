@@ -105,7 +105,7 @@ impl Algebra {
             Node::Minus(kept, removed) if demand == Demand::Hold => (kept, self.or(right, removed)),
             _ => (left, right),
         };
-        let mut pairs: Vec<Pair> = Vec::new();
+        let (mut pairs, mut same, mut moves) = (Vec::<Pair>::new(), Vec::new(), Vec::new());
         let mut seen = HashSet::default();
         let mut antichains: HashMap<Term, Vec<Term>> = HashMap::default();
         let mut level = vec![Pair { left, right, from: None, obscurity: 0 }];
@@ -114,8 +114,10 @@ impl Algebra {
                 Order::FewestAlternatives => level.sort_by_key(|pair| self.members(&pair.right).len()),
                 Order::MostReadable => level.sort_by_key(|pair| pair.obscurity),
             }
-            let first = pairs.len();
-            for pair in level.drain(..) {
+            // The left is unfolded pair by pair, and not by its cached moves, so that what many derivatives
+            // share is walked once: a row of n optional parts then costs n steps and not n².
+            let mut pending: Vec<Pair> = level.drain(..).rev().collect();
+            while let Some(pair) = pending.pop() {
                 if !seen.insert((pair.left, pair.right)) {
                     continue;
                 }
@@ -130,20 +132,23 @@ impl Algebra {
                 if self.is_nullable(pair.left) && !self.meets(pair.right, demand)? {
                     return Ok(Some(word_to(pair, &pairs)));
                 }
-                pairs.push(pair);
-            }
-            for (index, pair) in pairs.iter().enumerate().skip(first) {
-                let (moves, steps) = (self.moves(pair.left)?, self.step(pair.right)?);
-                self.spend(moves.len() * steps.len())?;
-                for &(set, left) in moves.iter() {
+                self.unfold(pair.left, &mut same, &mut moves)?;
+                pending.extend(same.drain(..).map(|left| Pair { left, ..pair }));
+                if moves.is_empty() {
+                    continue;
+                }
+                let steps = self.step(pair.right)?;
+                self.spend(moves.len() * steps.len().div_ceil(2))?;
+                for (set, left) in moves.drain(..) {
                     for &(region, right) in steps.iter() {
                         if let Some(shared) = self.overlap(set, region).filter(|_| !self.plainly_within(left, right)) {
                             let (item, obscurity) = self.example_item(shared);
                             let obscurity = pair.obscurity.saturating_add(obscurity);
-                            level.push(Pair { left, right, from: Some((index as u32, item)), obscurity });
+                            level.push(Pair { left, right, from: Some((pairs.len() as u32, item)), obscurity });
                         }
                     }
                 }
+                pairs.push(pair);
             }
         }
         Ok(None)

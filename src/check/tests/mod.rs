@@ -47,3 +47,20 @@ fn unsound_scripts_are_refused() {
         assert!(checked.program.is_none() && said.contains(&format!("error[{code}]")), "{script}\n{said}");
     }
 }
+
+/// Shapes whose cost is exponential or quadratic if checked naively, and which would then pass the budget.
+#[test]
+fn large_regular_scripts_stay_within_the_budget() {
+    let many = |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let tangle = many(40, &|n| {
+        let [a, b, c] = [n + 1, n * 7 + 3, n * 3 + 1].map(|other| other % 40);
+        format!(
+            "fn f{n}(n: Int) {{ if n == 0 {{ \"{n}\" }} else {{ print(\"a\"); match n {{ 1 => f{a}(0), 2 => f{b}(1), _ => \"x\" ++ f{c}(n - 1) }} }} }}\n"
+        )
+    });
+    let nested = format!("var s = \"\"\n{}{}", "for line in lines() { s ++= \"a\"\n".repeat(40), "}".repeat(40));
+    let row = many(500, &|n| format!("if line is \"k{n}=\" v {{ println(`{{\"k{n}\":${{json::quote(v)}}}}`) }}\n"));
+    for script in [tangle, nested, format!("output (json::Object \"\\n\")*\nfor line in lines() {{\n{row}}}")] {
+        assert_eq!(checked(&script).1, "");
+    }
+}
