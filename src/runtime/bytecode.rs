@@ -1,7 +1,7 @@
 //! Typed register bytecode. It holds no run-time value, so any number of machines can share it.
 
 use super::builtins::{Borrowing, Consuming, Writing};
-use super::matching::Action;
+use super::matching::Plan;
 use crate::check::program::{Arithmetic, Comparison, MatcherId, Shape, Update};
 use crate::diagnostic::Span;
 
@@ -15,8 +15,8 @@ pub struct Code {
     pub routines: Vec<Routine>,
     /// The first value of each static slot.
     pub statics: Vec<Constant>,
-    /// Indexed by `MatcherId`, and then by tag.
-    pub actions: Vec<Vec<Action>>,
+    /// Indexed by `MatcherId`.
+    pub plans: Vec<Plan>,
 }
 
 /// Its first registers hold its arguments, and then the values that it captures.
@@ -155,9 +155,8 @@ pub enum Op {
     Print { error: bool, mark: Slot, pieces: Box<[Slot]> },
 
     Match { subject: Slot, matcher: MatcherId, otherwise: Target, arms: Box<[Target]> },
-    /// Sets an arm's binders from the match just made, by `Match` or by `NextMatch` if `scanning`. The first
-    /// `optional` levels may be left absent.
-    Bind { scanning: bool, subject: Slot, matcher: MatcherId, optional: u32, levels: Box<[Slot]> },
+    /// Sets an arm's binders from the match just made, by `Match` or by `NextMatch` if `scanning`.
+    Bind { scanning: bool, subject: Slot, matcher: MatcherId, arm: u32, levels: Box<[Slot]> },
     StartScan { subject: Slot, matcher: MatcherId },
     /// Goes to the next match's arm, or ends the scan. If `rewriting`, writes the text between matches.
     NextMatch { rewriting: bool, subject: Slot, matcher: MatcherId, done: Target, arms: Box<[ScanArm]> },

@@ -62,12 +62,14 @@ impl<'a> Frame<'a> {
         if slot.is_last_use() { self.register(slot).take() } else { self.get(slot).clone() }
     }
 
-    /// Sets a register to a copy of what `select` finds in the frame, if anything. Quicker than a clone and a `set`.
+    /// Sets a register to an item of a list, if there is one. Quicker than a clone and a `set`.
     #[inline(always)]
-    pub fn share(&mut self, slot: Slot, select: impl for<'f> FnOnce(&'f Self) -> Option<&'f Value>) -> bool {
+    pub fn share_item(&mut self, to: Slot, list: Slot, index: usize) -> bool {
+        let Some(item) = self.get(list).items().get(index) else { return false };
         // SAFETY: the bitwise copy is never dropped, and `clone_from` counts it before letting go of anything.
-        let found = select(self).map(|value| ManuallyDrop::new(unsafe { ptr::read(value) }));
-        found.map(|value| self.register(slot).clone_from(&value)).is_some()
+        let item = ManuallyDrop::new(unsafe { ptr::read(item) });
+        self.register(to).clone_from(&item);
+        true
     }
 
     #[inline(always)]
@@ -76,7 +78,9 @@ impl<'a> Frame<'a> {
             let value = self.register(from).take();
             self.set(to, value);
         } else {
-            self.share(to, |frame| Some(frame.get(from)));
+            // SAFETY: as in `share_item`.
+            let value = ManuallyDrop::new(unsafe { ptr::read(self.get(from)) });
+            self.register(to).clone_from(&value);
         }
     }
 

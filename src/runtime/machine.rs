@@ -72,7 +72,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             stack: vec![Value::NONE; code.main_frame],
             statics: code.statics.iter().map(value).collect::<Outcome<_>>()?,
             callers: Vec::new(),
-            matchers: Matchers::new(&program.matchers, &code.actions, host.engine),
+            matchers: Matchers::new(&program.matchers, &code.plans, host.engine),
             packer: Packer::default(),
             input: Reader::new(host.inputs)?,
             output: Output::new(host.stdout, host.stderr, host.streams),
@@ -119,11 +119,10 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         // Most matches are followed by this op, and testing for it is cheaper than going round the loop.
         macro_rules! bind_if_next {
             () => {
-                if let Op::Bind { scanning, subject, matcher, optional, ref levels } = ops[next] {
+                if let Op::Bind { scanning, subject, matcher, arm, ref levels } = ops[next] {
                     next += 1;
                     let subject = frame.get(subject).clone();
-                    levels[..optional as usize].iter().for_each(|&level| frame.set(level, Value::NONE));
-                    attempt!(self.matchers.bind(matcher, scanning, subject, levels, frame.reborrow()));
+                    attempt!(self.matchers.bind((matcher, arm), scanning, levels, &subject, frame.reborrow()));
                 }
             };
         }
@@ -173,7 +172,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     }
                 }
                 Op::Field { to, tuple, index } => {
-                    frame.share(to, |frame| Some(&frame.get(tuple).items()[index as usize]));
+                    frame.share_item(to, tuple, index as usize);
                 }
                 Op::List { to, ref items } => {
                     let list = attempt!(operations::list(frame.reborrow(), items));
@@ -212,7 +211,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::Len { to, of } => frame.set(to, builtins::len(frame.get(of))),
                 Op::Get { to, collection, key, fallback } => {
-                    let found = frame.share(to, |frame| operations::get(frame.get(collection), frame.get(key)));
+                    let found = operations::get(&mut frame, to, collection, key);
                     match fallback {
                         Some(_) if found => {}
                         Some(fallback) => frame.transfer(to, fallback),

@@ -9,22 +9,57 @@ use super::value::{Builder, Value};
 use crate::check::program::{MatcherId, TextMatcher};
 use crate::matcher::{Engine, Event, Matcher};
 
-/// What a tag does. A level is an index into the `levels` of a `Bind` op.
+/// How a matcher's events become values. A level is an index into the `levels` of a `Bind` op.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// Indexed by tag.
+    pub actions: Vec<Action>,
+    /// For each arm, the binders that are under no repetition, each with its level.
+    pub texts: Vec<Vec<(u32, Capture)>>,
+    pub fills_lists: bool,
+}
+
 #[derive(Debug)]
 pub enum Action {
     Nothing,
-    /// Sets the level to the text since the tag `open`.
-    Close {
-        level: u32,
-        open: u32,
-    },
-    /// For each pair of levels, either starts the first as an empty list, or moves the second into it.
+    /// Either starts each of these levels as an empty list, or adds an item to it.
     Repeat {
         begin: bool,
-        lists: Box<[(u32, u32)]>,
+        lists: Box<[(u32, Item)]>,
     },
     BeginMatch,
     EndMatch(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Item {
+    Text(Capture),
+    /// The list in another level.
+    List(u32),
+}
+
+/// The text between the places where two tags were last seen.
+#[derive(Clone, Copy, Debug)]
+pub struct Capture {
+    pub open: u32,
+    pub close: u32,
+    pub optional: bool,
+}
+
+impl Capture {
+    const ABSENT: usize = usize::MAX;
+
+    #[inline(always)]
+    fn forget(self, positions: &mut [usize]) {
+        if self.optional {
+            positions[self.close as usize] = Capture::ABSENT;
+        }
+    }
+
+    #[inline(always)]
+    fn range(self, positions: &[usize]) -> Option<Range<usize>> {
+        Some(positions[self.open as usize]..positions[self.close as usize]).filter(|it| it.end != Capture::ABSENT)
+    }
 }
 
 /// A `rewrite` or `scan` whose arms are being run.
@@ -40,13 +75,13 @@ struct Scan {
 
 pub struct Matchers<'a> {
     sources: &'a [TextMatcher],
-    actions: &'a [Vec<Action>],
+    plans: &'a [Plan],
     engine: Engine,
     built: Vec<Option<Box<Matcher>>>,
     scans: Vec<Scan>,
     /// Copied out of the matchers, because an arm can run the same matcher again.
     events: Vec<Event>,
-    /// Where each tag was last seen.
+    /// Where each tag was last seen, and one place more for the tags that an automaton has no path to.
     positions: Vec<usize>,
 }
 
@@ -68,11 +103,45 @@ fn build(source: &TextMatcher, engine: Engine) -> Box<Matcher> {
     Box::new(Matcher::new(&source.automaton, engine))
 }
 
+#[inline(never)]
+fn fill_lists(
+    events: &[Event],
+    actions: &[Action],
+    positions: &mut [usize],
+    levels: &[Slot],
+    subject: &Value,
+    mut frame: Frame,
+) -> Outcome {
+    // Those that are optional may never be started.
+    levels.iter().for_each(|&level| frame.set(level, Value::NONE));
+    for event in events {
+        let Action::Repeat { begin, ref lists } = actions[event.tag as usize] else {
+            positions[event.tag as usize] = event.at;
+            continue;
+        };
+        for &(list, item) in lists {
+            if begin {
+                frame.set(levels[list as usize], Value::new_list(0));
+            } else {
+                let value = match item {
+                    Item::Text(capture) => capture.range(positions).map_or(Value::NONE, |it| subject.subtext(it)),
+                    Item::List(level) => frame.register(levels[level as usize]).take(),
+                };
+                frame.register(levels[list as usize]).push(value)?;
+            }
+            if let Item::Text(capture) = item {
+                capture.forget(positions);
+            }
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Matchers<'a> {
-    pub fn new(sources: &'a [TextMatcher], actions: &'a [Vec<Action>], engine: Engine) -> Self {
+    pub fn new(sources: &'a [TextMatcher], plans: &'a [Plan], engine: Engine) -> Self {
         let built = sources.iter().map(|_| None).collect();
-        let positions = vec![0; actions.iter().map(Vec::len).max().unwrap_or(0)];
-        Matchers { sources, actions, engine, built, scans: Vec::new(), events: Vec::new(), positions }
+        let positions = vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)];
+        Matchers { sources, plans, engine, built, scans: Vec::new(), events: Vec::new(), positions }
     }
 
     /// The arm that matches.
@@ -84,35 +153,28 @@ impl<'a> Matchers<'a> {
     #[inline(never)]
     pub fn bind(
         &mut self,
-        id: MatcherId,
+        (id, arm): (MatcherId, u32),
         scanning: bool,
-        subject: Value,
         levels: &[Slot],
+        subject: &Value,
         mut frame: Frame,
     ) -> Outcome {
         let events = match (self.scans.last(), &self.built[id.0 as usize]) {
             (Some(scan), _) if scanning => &self.events[scan.current.clone()],
             (_, matcher) => matcher.as_ref().expect("it has just run").events(),
         };
-        let actions = &self.actions[id.0 as usize][..];
-        let positions = &mut self.positions[..actions.len()];
-        // With so few cases this compiles to branches, which are predicted far better than a jump table.
-        for event in events {
-            match actions[event.tag as usize] {
-                Action::Close { level, open } => {
-                    frame.register(levels[level as usize]).set_to_subtext(&subject, positions[open as usize]..event.at);
-                }
-                Action::Repeat { begin, ref lists } => {
-                    for &(list, item) in lists {
-                        if begin {
-                            frame.set(levels[list as usize], Value::new_list(0));
-                        } else {
-                            let item = frame.register(levels[item as usize]).take();
-                            frame.register(levels[list as usize]).push(item)?;
-                        }
-                    }
-                }
-                _ => positions[event.tag as usize] = event.at,
+        let (plan, positions) = (&self.plans[id.0 as usize], &mut self.positions[..]);
+        let texts = &plan.texts[arm as usize][..];
+        texts.iter().for_each(|(_, capture)| capture.forget(positions));
+        if plan.fills_lists {
+            fill_lists(events, &plan.actions, positions, levels, subject, frame.reborrow())?;
+        } else {
+            events.iter().for_each(|event| positions[event.tag as usize] = event.at);
+        }
+        for &(level, capture) in texts {
+            match capture.range(positions) {
+                Some(range) => frame.register(levels[level as usize]).set_to_subtext(subject, range),
+                None => frame.set(levels[level as usize], Value::NONE),
             }
         }
         Ok(())
@@ -128,7 +190,7 @@ impl<'a> Matchers<'a> {
         statics: &[Value],
         out: &mut Builder,
     ) -> Outcome {
-        let actions = &self.actions[id.0 as usize][..];
+        let actions = &self.plans[id.0 as usize].actions[..];
         let mut passed = 0;
         for event in run(&mut self.built, (self.sources, self.engine), id, subject).1 {
             match actions[event.tag as usize] {
@@ -160,7 +222,7 @@ impl<'a> Matchers<'a> {
         statics: &[Value],
         mut out: Option<&mut Builder>,
     ) -> Outcome<Option<Target>> {
-        let actions = &self.actions[id.0 as usize][..];
+        let actions = &self.plans[id.0 as usize].actions[..];
         let scan = self.scans.last_mut().expect("a scan has started");
         let mut write = |text: &Value, range| out.as_mut().map_or(Ok(()), |out| out.push_part(text, range));
         for (index, event) in self.events.iter().enumerate().skip(scan.next) {

@@ -57,14 +57,17 @@ pub fn closure(mut frame: Frame, function: u32, captured: &[Slot]) -> Value {
     Value::new_closure(function, captured.iter().map(|&slot| frame.take(slot)))
 }
 
+/// Sets `to` to an entry of a list or map, if there is one.
 #[inline(always)]
-pub fn get<'v>(collection: &'v Value, key: &Value) -> Option<&'v Value> {
-    if collection.is_list() {
-        let items = collection.items();
-        list_index(key.int(), items.len()).map(|index| &items[index])
-    } else {
-        collection.map().get(key)
+pub fn get(frame: &mut Frame, to: Slot, collection: Slot, key: Slot) -> bool {
+    let (whole, key) = (frame.get(collection), frame.get(key));
+    if whole.is_list() {
+        let Some(index) = list_index(key.int(), whole.items().len()) else { return false };
+        return frame.share_item(to, collection, index);
     }
+    let Some(value) = whole.map().get(key).cloned() else { return false };
+    frame.set(to, value);
+    true
 }
 
 /// Sets `to` to the item of a list, map or text at a cursor, which starts at 0. Gives the cursor after it.
@@ -72,7 +75,7 @@ pub fn get<'v>(collection: &'v Value, key: &Value) -> Option<&'v Value> {
 pub fn next_item(frame: &mut Frame, to: Slot, source: Slot, cursor: usize) -> Option<usize> {
     let walked = frame.get(source);
     if walked.is_list() {
-        return frame.share(to, |frame| frame.get(source).items().get(cursor)).then_some(cursor + 1);
+        return frame.share_item(to, source, cursor).then_some(cursor + 1);
     }
     let (item, after) = if walked.is_text() {
         let end = cursor + character_width(*walked.bytes().get(cursor)?);
@@ -89,8 +92,9 @@ pub fn next_item(frame: &mut Frame, to: Slot, source: Slot, cursor: usize) -> Op
 #[inline(always)]
 pub fn next_pair(frame: &mut Frame, to: [Slot; 2], sources: [Slot; 2], cursor: usize) -> Option<usize> {
     if frame.get(sources[0]).is_list() {
-        let mut share = |side: usize| frame.share(to[side], |frame| frame.get(sources[side]).items().get(cursor));
-        return (share(0) && share(1)).then_some(cursor + 1);
+        let ([left, right], [first, second]) = (sources, to);
+        let both = frame.share_item(first, left, cursor) && frame.share_item(second, right, cursor);
+        return both.then_some(cursor + 1);
     }
     let (entry, after) = frame.get(sources[0]).map().next_entry(cursor)?;
     let (key, value) = entry.clone();

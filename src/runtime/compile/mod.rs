@@ -106,7 +106,7 @@ pub fn compile(program: &Program) -> Code {
         main_frame: 0,
         routines: vec![Routine::default(); program.functions.len()],
         statics,
-        actions: program.matchers.iter().map(|matcher| pattern::actions(matcher, survey)).collect(),
+        plans: program.matchers.iter().map(|matcher| pattern::plan(matcher, survey)).collect(),
     };
     let mut compiler = Compiler {
         program,

@@ -1,50 +1,59 @@
 //! Patterns, and the expressions made of them: `match`, `rewrite` and `scan`.
 //!
-//! Each level of each binder that the script uses has a register, which the tags' actions work on directly.
+//! Each binder that the script uses has a register, and so has each inner list while it is being filled.
 
-use foldhash::{HashMap, HashSet};
+use std::ops::Range;
+
+use foldhash::HashMap;
 
 use super::survey::Survey;
 use super::text::constant_text;
 use super::{Compiler, Destination};
-use crate::check::program::{Arm, Comparison, Expr, MatcherId, Pattern, TextMatcher};
+use crate::check::program::{Arm, Binder, Comparison, Expr, MatcherId, Pattern, TextMatcher};
 use crate::pattern::Tag;
 use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
-use crate::runtime::matching::Action;
+use crate::runtime::matching::{Action, Capture, Item, Plan};
 
-/// The `(binder, depth)` of each level that the script uses, in the order of an arm's `Bind` op: optional ones first.
-fn levels(matcher: &TextMatcher, arm: u32, survey: &Survey) -> Vec<(usize, usize)> {
-    let used = matcher.binders.iter().enumerate().filter(|(_, it)| it.arm == arm && survey.local(it.local).mentioned);
-    let mut levels: Vec<_> =
-        used.flat_map(|(index, it)| (0..it.optional.len()).map(move |depth| (index, depth))).collect();
-    levels.sort_by_key(|&(binder, depth)| !matcher.binders[binder].optional[depth]);
-    levels
+/// The depths of a binder that have registers, in the order of its arm's `Bind` op.
+fn depths(binder: &Binder, survey: &Survey) -> Range<usize> {
+    0..if survey.local(binder.local).mentioned { (binder.optional.len() - 1).max(1) } else { 0 }
 }
 
-/// What each tag does.
-pub fn actions(matcher: &TextMatcher, survey: &Survey) -> Vec<Action> {
-    let arms: HashSet<u32> = matcher.binders.iter().map(|binder| binder.arm).collect();
-    let numbers: HashMap<_, u32> =
-        arms.into_iter().flat_map(|arm| levels(matcher, arm, survey).into_iter().zip(0..)).collect();
+pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
     let tags: HashMap<Tag, u32> = matcher.automaton.tags.iter().copied().zip(0..).collect();
-    let level = |binder: u32, depth: usize| numbers.get(&(binder as usize, depth)).copied();
-    let lists = |repeat: u32, begin: bool| {
-        let with_item = |&(binder, depth): &(u32, usize)| level(binder, depth).zip(level(binder, depth + 1));
-        Action::Repeat { begin, lists: matcher.repeats[repeat as usize].iter().filter_map(with_item).collect() }
+    let number = |tag| tags.get(&tag).copied().unwrap_or(tags.len() as u32);
+    let capture = |binder: u32| Capture {
+        open: number(Tag::Open { binder }),
+        close: number(Tag::Close { binder }),
+        optional: matcher.binders[binder as usize].optional.last() == Some(&true),
     };
-    let action = |tag: &Tag| match *tag {
-        Tag::Open { .. } => Action::Nothing,
-        Tag::Close { binder } => {
-            let text = level(binder, matcher.binders[binder as usize].optional.len() - 1);
-            text.zip(tags.get(&Tag::Open { binder }))
-                .map_or(Action::Nothing, |(level, &open)| Action::Close { level, open })
+    let arms = matcher.binders.iter().map(|binder| binder.arm as usize + 1).max().unwrap_or(0);
+    let mut plan = Plan { texts: vec![Vec::new(); arms], ..Plan::default() };
+    let (mut arm_levels, mut levels) = (vec![0; arms], Vec::new());
+    for (index, binder) in (0..).zip(&matcher.binders) {
+        let first = arm_levels[binder.arm as usize];
+        let count = depths(binder, survey).len() as u32;
+        arm_levels[binder.arm as usize] += count;
+        levels.push(first..first + count);
+        match binder.optional.len() {
+            _ if count == 0 => {}
+            1 => plan.texts[binder.arm as usize].push((first, capture(index))),
+            _ => plan.fills_lists = true,
         }
-        Tag::BeginRepeat { repeat } => lists(repeat, true),
-        Tag::EndIteration { repeat } => lists(repeat, false),
+    }
+    let list = |&(binder, depth): &(u32, usize)| {
+        let mut inner = levels[binder as usize].clone().skip(depth);
+        Some((inner.next()?, inner.next().map_or(Item::Text(capture(binder)), Item::List)))
+    };
+    let lists = |repeat: u32| matcher.repeats[repeat as usize].iter().filter_map(list).collect();
+    let action = |tag: &Tag| match *tag {
+        Tag::Open { .. } | Tag::Close { .. } => Action::Nothing,
+        Tag::BeginRepeat { repeat } => Action::Repeat { begin: true, lists: lists(repeat) },
+        Tag::EndIteration { repeat } => Action::Repeat { begin: false, lists: lists(repeat) },
         Tag::BeginMatch => Action::BeginMatch,
         Tag::EndMatch { arm } => Action::EndMatch(arm),
     };
-    matcher.automaton.tags.iter().map(action).collect()
+    Plan { actions: matcher.automaton.tags.iter().map(action).collect(), ..plan }
 }
 
 /// The matcher and arm of a pattern that is a text pattern, perhaps with names for the whole.
@@ -117,21 +126,20 @@ impl Compiler<'_> {
     }
 
     fn bind_text(&mut self, matcher: MatcherId, arm: u32, subject: Slot, scanning: bool) {
-        let source = &self.program.matchers[matcher.0 as usize];
-        let used = levels(source, arm, self.survey);
-        let (mut levels, mut optional) = (Vec::new(), 0);
-        for &(binder, depth) in &used {
-            let binder = &source.binders[binder];
-            let register = if depth == 0 { self.register_of(binder.local) } else { self.temporary() };
-            let facts = &mut self.draft.registers[register.index()];
-            (facts.plain, facts.plain_items) = (depth + 1 == binder.optional.len(), depth + 2 == binder.optional.len());
-            optional += u32::from(binder.optional[depth]);
-            levels.push(register);
+        let binders = self.program.matchers[matcher.0 as usize].binders.iter().filter(|binder| binder.arm == arm);
+        let mut levels = Vec::new();
+        for binder in binders.clone() {
+            for depth in depths(binder, self.survey) {
+                let register = if depth == 0 { self.register_of(binder.local) } else { self.temporary() };
+                let (facts, lists) = (&mut self.draft.registers[register.index()], binder.optional.len() - 1 - depth);
+                (facts.plain, facts.plain_items) = (lists == 0, lists == 1);
+                levels.push(register);
+            }
         }
         if !levels.is_empty() {
-            self.emit(Op::Bind { scanning, subject, matcher, optional, levels: levels.into() });
+            self.emit(Op::Bind { scanning, subject, matcher, arm, levels: levels.into() });
         }
-        used.iter().filter(|level| level.1 == 0).for_each(|level| self.publish(source.binders[level.0].local));
+        binders.for_each(|binder| self.publish(binder.local));
     }
 
     pub(super) fn match_arms(&mut self, subject: &Expr, arms: &[Arm], destination: Destination) {

@@ -357,12 +357,28 @@ unsafe fn free(value: Value, depth: u32, postponed: &mut Vec<Value>) {
         _ => {
             // SAFETY: as for a map.
             let mut vector: Vector = unsafe { Box::from_raw(value.allocation()) };
-            while let Some(child) = vector.contents.pop() {
-                release(child);
+            if !release_pieces(&mut vector.contents) {
+                vector.contents.drain(..).for_each(release);
             }
             recycle(vector);
         }
     }
+}
+
+/// Empties a vector at one stroke, if it holds only scalars and pieces of a text that lives on.
+#[inline(always)]
+fn release_pieces(items: &mut Vec<Value>) -> bool {
+    let Some(first) = items.iter().find(|item| item.owners().is_some()) else { return false };
+    let (mut pieces, mut owning) = (0, 0);
+    for item in items.iter() {
+        pieces += usize::from(item.head == first.head);
+        owning += usize::from(item.owners().is_some());
+    }
+    let Some(owners) = first.owners().filter(|owners| pieces == owning && owners.get() > pieces) else { return false };
+    owners.set(owners.get() - pieces);
+    // SAFETY: shortening is always safe, and what the items owned has just been given up.
+    unsafe { items.set_len(0) };
+    true
 }
 
 const TUPLE_CAPACITY: usize = 4;
