@@ -16,7 +16,10 @@ const WINDOW: usize = 64;
 fn mask(text: &Value, at: usize, wanted: impl Fn(u8) -> bool) -> u64 {
     /// Multiplying by this moves the low bit of each byte of a word into the word's top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
-    let flags = text.window::<WINDOW>(at).map(|byte| u8::from(wanted(byte)));
+    let mut flags = text.window::<WINDOW>(at);
+    flags.iter_mut().for_each(|byte| *byte = u8::from(wanted(*byte)));
+    // Or else the optimiser merges this step with the next, and does both a byte at a time.
+    let flags = std::hint::black_box(flags);
     let bits = flags.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56);
     let past_the_end = u64::MAX.unbounded_shl((text.text_len() - at).min(WINDOW) as u32);
     bits.enumerate().fold(0, |mask, (index, bits)| mask | bits << (8 * index)) & !past_the_end
@@ -32,21 +35,25 @@ fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
 }
 
 pub fn split(text: &Value, separator: &Value) -> Outcome<Value> {
+    let (mut pieces, mut start) = (Value::new_list(0), 0);
     match *separator.bytes() {
-        [] => characters(text),
+        [] => return characters(text),
         [only] => {
-            let in_window = |at| set_bits(mask(text, at, |byte| byte == only)).map(move |bit| at + bit);
-            cut(text, (0..text.text_len()).step_by(WINDOW).flat_map(in_window), 1)
+            for at in (0..text.text_len()).step_by(WINDOW) {
+                for bit in set_bits(mask(text, at, |byte| byte == only)) {
+                    pieces.push(text.subtext(start..at + bit))?;
+                    start = at + bit + 1;
+                }
+            }
         }
-        ref longer => cut(text, memmem::find_iter(text.bytes(), longer), longer.len()),
+        ref longer => {
+            for at in memmem::find_iter(text.bytes(), longer) {
+                pieces.push(text.subtext(start..at))?;
+                start = at + longer.len();
+            }
+        }
     }
-}
-
-#[inline(always)]
-fn cut(text: &Value, mut separators: impl Iterator<Item = usize>, width: usize) -> Outcome<Value> {
-    let mut pieces = Value::new_list(0);
-    let last = separators.try_fold(0, |start, at| pieces.push(text.subtext(start..at)).map(|()| at + width))?;
-    pieces.push(text.subtext(last..text.text_len()))?;
+    pieces.push(text.subtext(start..text.text_len()))?;
     Ok(pieces)
 }
 

@@ -81,8 +81,11 @@ fn change_case(
     change_ascii: impl FnOnce(&mut [u8]),
     change: impl FnOnce(&str) -> String,
 ) -> Outcome<Value> {
+    let any_changes = |bytes: &[u8]| bytes.iter().fold(false, |any, byte| any | !byte.is_ascii() | changes(byte));
     match text.bytes() {
-        bytes if bytes.iter().all(|byte| byte.is_ascii() && !changes(byte)) => Ok(text.clone()),
+        bytes if !text.short_text().map_or_else(|| any_changes(bytes), |word| any_changes(&word.to_le_bytes())) => {
+            Ok(text.clone())
+        }
         bytes if bytes.is_ascii() => Value::new_text_changed(bytes, change_ascii),
         _ => Value::new_text(change(text.str()).as_bytes()),
     }

@@ -39,8 +39,12 @@ impl Map {
     #[inline(always)]
     fn find(&self, key: &Value) -> Result<usize, u32> {
         let hash = key.hash_with(&self.hasher) as u32;
-        let found = self.table.find(spread(hash), |&(index, _)| holds(&self.entries, index, key));
-        found.map(|&(index, _)| index as usize).ok_or(hash)
+        for &(index, _) in self.table.iter_hash(spread(hash)) {
+            if holds(&self.entries, index, key) {
+                return Ok(index as usize);
+            }
+        }
+        Err(hash)
     }
 
     #[inline]

@@ -15,15 +15,11 @@ impl PartialEq for Value {
 
 #[inline(always)]
 fn same_text(left: &Value, right: &Value) -> bool {
-    let len = left.text_len();
-    if len != right.text_len() {
-        return false;
-    }
-    if len >= 16 {
-        return left.bytes() == right.bytes();
-    }
-    let differences = u128::from_le_bytes(left.window(0)) ^ u128::from_le_bytes(right.window(0));
-    differences.trailing_zeros() as usize >= 8 * len
+    left.text_len() == right.text_len()
+        && match left.short_text() {
+            Some(word) => Some(word) == right.short_text(),
+            None => left.bytes() == right.bytes(),
+        }
 }
 
 fn equal(left: &Value, right: &Value) -> bool {
@@ -64,7 +60,10 @@ impl Value {
     pub(super) fn hash_with(&self, state: &impl BuildHasher) -> u64 {
         let mut hasher = state.build_hasher();
         if self.is_text() {
-            hasher.write(self.bytes());
+            match self.short_text() {
+                Some(word) => hasher.write_u128(word | (self.text_len() as u128) << 120),
+                None => hasher.write(self.bytes()),
+            }
         } else {
             hasher.write_u64(self.digest(state));
         }

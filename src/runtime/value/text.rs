@@ -186,10 +186,21 @@ impl Value {
         unsafe { self.first_byte().add(at).cast::<[u8; N]>().read() }
     }
 
+    /// A text of under 16 bytes as one word, padded with zeros. The lengths of words are unpredictable, so code
+    /// that takes them whole is much quicker than a loop.
+    #[inline(always)]
+    pub fn short_text(&self) -> Option<u128> {
+        let len = self.text_len();
+        if len < 16 { Some(u128::from_le_bytes(self.window(0)) & !(u128::MAX << (8 * len))) } else { None }
+    }
+
     /// Whether a range of this text's bytes is all ASCII.
     #[inline]
     pub fn is_ascii(&self, range: Range<usize>) -> bool {
         const WORTH_REMEMBERING: usize = 64;
+        if self.short_text().is_some_and(|word| word & u128::from_le_bytes([0x80; 16]) == 0) {
+            return true;
+        }
         let bytes = &self.bytes()[range.clone()];
         if bytes.len() < WORTH_REMEMBERING {
             return bytes.is_ascii();
