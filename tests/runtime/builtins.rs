@@ -109,6 +109,8 @@ fn text() {
         (r#"trim("\t a b\r\n")"#, "a b"),
         (r#"trim("  ")"#, ""),
         (r#"lower("AbC") ++ lower("abc") ++ lower("ΟΔΟΣ")"#, "abcabcοδος"),
+        (r#"items("@AZ[`az{").map(fn(c) { lower(c) ++ upper(c) }).join("")"#, "@@aAzZ[[``aAzZ{{"),
+        (r#"lower("0123456789abcdefG")"#, "0123456789abcdefg"),
         (r#"upper("aB") ++ upper("straße")"#, "ABSTRASSE"),
         (r#"slice("héllo", 1, 3)"#, "él"),
         (r#"slice("héllo", -4)"#, "éllo"),

@@ -47,6 +47,16 @@ pub fn start(script: &str) -> Child {
     relam().args(["-e", script]).spawn().unwrap()
 }
 
+/// The child must still be running. Only Linux tells, and a runner's memory is not Relam's.
+#[track_caller]
+pub fn assert_stayed_small(child: &Child) {
+    if cfg!(target_os = "linux") && std::env::var_os("RELAM_TEST_RUNNER").is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let peak = status.split_whitespace().skip_while(|word| *word != "VmHWM:").nth(1).unwrap();
+        assert!(peak.parse::<u32>().unwrap() < 32_000, "{peak} kB");
+    }
+}
+
 impl Case {
     pub fn input(self, stdin: impl AsRef<[u8]>) -> Case {
         Case { stdin: stdin.as_ref().to_vec(), ..self }

@@ -1,4 +1,6 @@
-use crate::harness::script;
+use std::io::Write;
+
+use crate::harness::{assert_stayed_small, script, start};
 
 const BRACKETS: &str = "for line in lines() { print(`[${line}]`) }";
 
@@ -65,20 +67,16 @@ const HOARDER: &str = r#"
 "#;
 
 #[test]
-#[cfg(target_os = "linux")]
 fn kept_words_do_not_keep_the_input() {
-    use std::io::Write;
-    let mut child = crate::harness::start(HOARDER);
+    let mut child = start(HOARDER);
     let mut stdin = child.stdin.take().unwrap();
     let filler = ("x".repeat(999) + "\n").repeat(50);
     for end in ["\n", ""] {
         (0..1000).for_each(|n| write!(stdin, "@{n},\n{filler}").unwrap());
         stdin.write_all(end.as_bytes()).unwrap();
     }
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    assert_stayed_small(&child);
     drop(stdin);
     let words: String = (0..1000).map(|n| format!("{n},")).collect();
     assert_eq!(String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap(), (words + "\n").repeat(4));
-    let peak = status.split_whitespace().skip_while(|word| *word != "VmHWM:").nth(1).unwrap();
-    assert!(peak.parse::<u32>().unwrap() < 32_000 || std::env::var_os("RELAM_TEST_RUNNER").is_some(), "{peak} kB");
 }

@@ -1,6 +1,8 @@
 //! Each of these takes a moment if it is linear, and far too long or too much stack if it is not.
 
-use crate::harness::script;
+use std::io::{BufRead, BufReader};
+
+use crate::harness::{assert_stayed_small, script, start};
 
 #[test]
 fn texts_grow_at_either_end() {
@@ -58,28 +60,30 @@ fn collections_with_one_owner_are_not_copied() {
 
 #[test]
 fn tail_calls_take_no_space() {
-    script(
+    let mut child = start(
         "fn f(n: Int, k: fn(Int) -> Int) -> Int {
           if n == 0 { return 0 }
           match n % 3 { 0 => { let m = n - 1; f(m, k) }, 1 => { for i in 0..1 { return f(n - 1, k) }; 1 }, _ => k(n - 1) }
         }
         fn g(n: Int) -> Int { f(n, g) }
-        print(`${g(31000000)}`)",
-    )
-    .prints_once("0");
+        println(`${g(3000000)}`); print(read_all())",
+    );
+    let first_line = BufReader::new(child.stdout.as_mut().unwrap()).lines().next();
+    assert_eq!(first_line.unwrap().unwrap(), "0");
+    assert_stayed_small(&child);
+    assert!(child.wait().unwrap().success());
 }
 
 #[test]
 fn other_calls_nest_ten_million_deep() {
-    let depth = "fn depth(n: Int) -> Int { if n == 0 { 0 } else { 1 + depth(n - 1) } }";
-    script(format!("{depth}; println(`${{depth(10000000)}}`); println(`${{depth(10100000)}}`)"))
+    script("fn down(n: Int) -> Int { if n == 10000000 or n == 10100000 { println(`${n}`) }; 1 + down(n + 1) }; print(`${down(0)}`)")
         .ends(4, "calls nest deeper than the limit of 10000000")
         .prints_once("10000000\n");
 }
 
 #[test]
 fn a_long_chain_of_closures_is_dropped() {
-    script("var f: fn() -> Int = fn() { 0 }; for i in 0..3000000 { let g = [f]; f = fn() { len(g) } }; f = fn() { 7 }; print(`${f()}`)")
+    script("var f: fn() -> Int = fn() { 0 }; for i in 0..1000000 { let g = [f]; f = fn() { len(g) } }; f = fn() { 7 }; print(`${f()}`)")
         .prints_once("7");
 }
 

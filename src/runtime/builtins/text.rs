@@ -67,25 +67,32 @@ pub fn trim(text: &Value) -> Value {
 }
 
 pub fn lower(text: &Value) -> Outcome<Value> {
-    change_case(text, u8::is_ascii_uppercase, <[u8]>::make_ascii_lowercase, str::to_lowercase)
+    change_case(text, b'A', <[u8]>::make_ascii_lowercase, str::to_lowercase)
 }
 
 pub fn upper(text: &Value) -> Outcome<Value> {
-    change_case(text, u8::is_ascii_lowercase, <[u8]>::make_ascii_uppercase, str::to_uppercase)
+    change_case(text, b'a', <[u8]>::make_ascii_uppercase, str::to_uppercase)
 }
 
+/// The 26 letters from `first_letter` are the ASCII ones that change.
 #[inline(always)]
 fn change_case(
     text: &Value,
-    changes: impl Fn(&u8) -> bool,
+    first_letter: u8,
     change_ascii: impl FnOnce(&mut [u8]),
     change: impl FnOnce(&str) -> String,
 ) -> Outcome<Value> {
-    let any_changes = |bytes: &[u8]| bytes.iter().fold(false, |any, byte| any | !byte.is_ascii() | changes(byte));
-    match text.bytes() {
-        bytes if !text.short_text().map_or_else(|| any_changes(bytes), |word| any_changes(&word.to_le_bytes())) => {
-            Ok(text.clone())
+    let each = |byte: u8| u128::from_le_bytes([byte; 16]);
+    let changes = match text.short_text() {
+        Some(word) => {
+            // Sets the top bit of each ASCII byte that is at least `bound`.
+            let from = |bound: u8| word.wrapping_add(each(0x80 - bound));
+            (word | from(first_letter) & !from(first_letter + 26)) & each(0x80) != 0
         }
+        None => text.bytes().iter().any(|byte| !byte.is_ascii() || byte.wrapping_sub(first_letter) < 26),
+    };
+    match text.bytes() {
+        _ if !changes => Ok(text.clone()),
         bytes if bytes.is_ascii() => Value::new_text_changed(bytes, change_ascii),
         _ => Value::new_text(change(text.str()).as_bytes()),
     }
