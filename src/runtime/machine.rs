@@ -208,6 +208,10 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::ParseInt { to, text } => {
                     let text = frame.get(text);
                     frame.set(to, attempt!(number::parse_int(text).ok_or_else(|| number::too_big(text, "an Int"))));
+                    if let Op::Add { to, left, right } = ops[next] {
+                        next += 1;
+                        on_ints!(Add, to, left, right);
+                    }
                 }
                 Op::Len { to, of } => frame.set(to, builtins::len(frame.get(of))),
                 Op::Get { to, collection, key, fallback } => {

@@ -1,5 +1,6 @@
 //! Runs matchers, and turns their events into binders' values and rewritten text.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::bytecode::{ScanArm, Slot, Target};
@@ -16,7 +17,38 @@ pub struct Plan {
     pub actions: Vec<Action>,
     /// For each arm, the binders that are under no repetition, each with its level.
     pub texts: Vec<Vec<(u32, Capture)>>,
+    /// For each arm, the lists that are quicker to gather one at a time than through `actions`.
+    pub columns: Vec<Vec<Column>>,
+    /// Whether `actions` fill any list.
     pub fills_lists: bool,
+}
+
+/// A binder under one repetition that is always entered.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub level: u32,
+    pub capture: Capture,
+    pub end_iteration: u32,
+}
+
+impl Column {
+    /// Has no branch that depends on the events, and so none to mispredict.
+    #[inline(never)]
+    fn gather(self, events: &[Event], subject: &Value, parts: &mut Vec<(usize, usize)>) -> Outcome<Value> {
+        if parts.len() < events.len() {
+            parts.resize(events.len(), (0, 0));
+        }
+        let (parts, mut count) = (&mut parts[..], 0);
+        let (mut start, mut end) = (0, Capture::ABSENT);
+        for &Event { tag, at } in events {
+            start = select_unpredictable(tag == self.capture.open, at, start);
+            end = select_unpredictable(tag == self.capture.close, at, end);
+            parts[count] = (start, end);
+            count += usize::from(tag == self.end_iteration);
+            end = select_unpredictable(tag == self.end_iteration, Capture::ABSENT, end);
+        }
+        subject.subtexts(&parts[..count])
+    }
 }
 
 #[derive(Debug)]
@@ -83,6 +115,8 @@ pub struct Matchers<'a> {
     events: Vec<Event>,
     /// Where each tag was last seen, and one place more for the tags that an automaton has no path to.
     positions: Vec<usize>,
+    /// Scratch space for a column.
+    parts: Vec<(usize, usize)>,
 }
 
 #[inline(always)]
@@ -141,7 +175,7 @@ impl<'a> Matchers<'a> {
     pub fn new(sources: &'a [TextMatcher], plans: &'a [Plan], engine: Engine) -> Self {
         let built = sources.iter().map(|_| None).collect();
         let positions = vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)];
-        Matchers { sources, plans, engine, built, scans: Vec::new(), events: Vec::new(), positions }
+        Matchers { sources, plans, engine, built, scans: Vec::new(), events: Vec::new(), positions, parts: Vec::new() }
     }
 
     /// The arm that matches.
@@ -168,8 +202,11 @@ impl<'a> Matchers<'a> {
         texts.iter().for_each(|(_, capture)| capture.forget(positions));
         if plan.fills_lists {
             fill_lists(events, &plan.actions, positions, levels, subject, frame.reborrow())?;
-        } else {
+        } else if !texts.is_empty() {
             events.iter().for_each(|event| positions[event.tag as usize] = event.at);
+        }
+        for column in &plan.columns[arm as usize] {
+            frame.set(levels[column.level as usize], column.gather(events, subject, &mut self.parts)?);
         }
         for &(level, capture) in texts {
             match capture.range(positions) {

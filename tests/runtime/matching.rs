@@ -11,6 +11,15 @@ fn binders_under_repetition_and_choice() {
     )
     .input("a1b-c3!é\n\nd-\n")
     .prints("abc 1?3 é\n  ?\nd ? ?\n");
+    script(
+        r#"for line in lines() {
+          if line is (a@/./ b@/./ c@/./ d@/./ e@/./)+ ("+" (f@/\d/)* | "-" (f@/\w/ ",")*) ("!" (g@/./)*)? {
+            println([a, b, c, d, e, f, g ?? ["none"]].map(fn(list) { list.join("") }).join(" "))
+          }
+        }"#,
+    )
+    .input("abcdeABCDE+12!\nvwxyz-x,y,\n")
+    .prints("aA bB cC dD eE 12 \nv w x y z xy none\n");
     script(r#"if read_line() is ("[" (n@/\d/)* "]")* { print(n.map(fn(ns) { ns.join("+") }).join(",")) }"#)
         .input("[12][][3]")
         .prints("1+2,,3");

@@ -12,7 +12,10 @@ use super::{Compiler, Destination};
 use crate::check::program::{Arm, Binder, Comparison, Expr, MatcherId, Pattern, TextMatcher};
 use crate::pattern::Tag;
 use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
-use crate::runtime::matching::{Action, Capture, Item, Plan};
+use crate::runtime::matching::{Action, Capture, Column, Item, Plan};
+
+/// Each takes a pass over all the events, so for more one shared pass is quicker.
+const MAX_COLUMNS: usize = 4;
 
 /// The depths of a binder that have registers, in the order of its arm's `Bind` op.
 fn depths(binder: &Binder, survey: &Survey) -> Range<usize> {
@@ -28,18 +31,28 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
         optional: matcher.binders[binder as usize].optional.last() == Some(&true),
     };
     let arms = matcher.binders.iter().map(|binder| binder.arm as usize + 1).max().unwrap_or(0);
-    let mut plan = Plan { texts: vec![Vec::new(); arms], ..Plan::default() };
+    let mut plan = Plan { texts: vec![Vec::new(); arms], columns: vec![Vec::new(); arms], ..Plan::default() };
     let (mut arm_levels, mut levels) = (vec![0; arms], Vec::new());
     for (index, binder) in (0..).zip(&matcher.binders) {
         let first = arm_levels[binder.arm as usize];
         let count = depths(binder, survey).len() as u32;
         arm_levels[binder.arm as usize] += count;
-        levels.push(first..first + count);
-        match binder.optional.len() {
+        let mut repeats = (0..).zip(&matcher.repeats).filter(|(_, held)| held.contains(&(index, 0)));
+        let columns = &mut plan.columns[binder.arm as usize];
+        let mut filled_by_actions = 0..0;
+        match binder.optional[..] {
             _ if count == 0 => {}
-            1 => plan.texts[binder.arm as usize].push((first, capture(index))),
-            _ => plan.fills_lists = true,
+            [_] => plan.texts[binder.arm as usize].push((first, capture(index))),
+            [false, _]
+                if columns.len() < MAX_COLUMNS
+                    && let (Some((repeat, _)), None) = (repeats.next(), repeats.next()) =>
+            {
+                let end_iteration = number(Tag::EndIteration { repeat });
+                columns.push(Column { level: first, capture: capture(index), end_iteration });
+            }
+            _ => (plan.fills_lists, filled_by_actions) = (true, first..first + count),
         }
+        levels.push(filled_by_actions);
     }
     let list = |&(binder, depth): &(u32, usize)| {
         let mut inner = levels[binder as usize].clone().skip(depth);

@@ -13,7 +13,7 @@ use crate::runtime::stop::{Outcome, Stop};
 pub const MAX_ITEMS: usize = 1 << 28;
 
 #[inline(always)]
-fn reserve(vector: &mut Vec<Value>, more: usize) -> Outcome {
+pub fn reserve(vector: &mut Vec<Value>, more: usize) -> Outcome {
     if vector.capacity() - vector.len() < more { grow(vector, more) } else { Ok(()) }
 }
 

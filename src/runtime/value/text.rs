@@ -9,12 +9,13 @@
 
 use std::alloc::{self, Layout};
 use std::cell::Cell;
+use std::hint::select_unpredictable;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::slice;
 
-use super::Value;
+use super::{Value, list};
 use crate::matcher::Matcher;
 use crate::runtime::stop::{Outcome, Stop};
 
@@ -162,6 +163,26 @@ impl Value {
     #[inline(always)]
     pub fn set_to_subtext(&mut self, text: &Value, range: Range<usize>) {
         self.clone_from(&text.borrow_subtext(range));
+    }
+
+    /// The list of these parts, with `None` for each that ends past the text. Does not branch on which those are.
+    #[inline]
+    pub fn subtexts(&self, parts: &[(usize, usize)]) -> Outcome<Value> {
+        let (buffer, start, len) = (self.buffer(), self.start(), self.text_len());
+        let present = |&&(from, to): &&(usize, usize)| (from <= to) & (to <= len);
+        let mut list = Value::new_list(parts.len());
+        let vector = list.vector_mut().0;
+        list::reserve(vector, parts.len())?;
+        buffer.owners.set(buffer.owners.get() + parts.iter().filter(present).count());
+        vector.extend(parts.iter().map(|part| Value {
+            head: select_unpredictable(present(&part), self.head, Value::NONE.head),
+            payload: select_unpredictable(
+                present(&part),
+                pack(start.wrapping_add(part.0), part.1.wrapping_sub(part.0)),
+                0,
+            ),
+        }));
+        Ok(list)
     }
 
     /// The result is not counted as an owner, so it must not outlive `self`.
