@@ -25,7 +25,11 @@ impl<'a> Checker<'a> {
     pub fn meaning(&mut self, path: &Path) -> Outcome<Meaning> {
         let name = &path.name;
         if let Some(module) = &path.module {
-            return self.module_function(module, name).map(Meaning::Function);
+            let allowed = module.text != "native" || self.modules.is_standard(module.span.file);
+            return match builtins::find(&format!("{}::{}", module.text, name.text)).filter(|_| allowed) {
+                Some(builtin) => Ok(Meaning::Builtin(builtin)),
+                None => self.module_function(module, name).map(Meaning::Function),
+            };
         }
         match (self.scopes.find_value(&name.text, name.span), builtins::find(&name.text)) {
             (Some(Found::Variable { local, ready, across }), _) => {
@@ -80,7 +84,7 @@ impl<'a> Checker<'a> {
             advice.into()
         } else if self.scopes.find_type(text).is_some() {
             format!("`{text}` is a type, not a value; test a value against it with `is {text}`")
-        } else if let Some(similar) = nearest(text, self.scopes.value_names().chain(builtins::names())) {
+        } else if let Some(similar) = nearest(text, self.scopes.value_names().chain(builtins::names(None))) {
             format!("did you mean `{similar}`?")
         } else {
             "declare it with `let`, `var` or `fn` before this; a pattern's names exist only where it has matched".into()
@@ -121,9 +125,14 @@ impl<'a> Checker<'a> {
             ExprKind::Path(path) => Some(self.meaning(path).inspect_err(|_| self.check_for_errors(arguments))?),
             _ => None,
         };
-        self.no_type_arguments(type_arguments, &who)?;
+        if let Some(first) = type_arguments.first().filter(|_| !matches!(meaning, Some(Meaning::Builtin(_)))) {
+            let error = Diagnostic::error(Code::TypeMismatch, first.span, format!("{who} takes no type arguments"));
+            return self.refuse(
+                error.help("remove the brackets; to call an entry of a list or map, take it out with `let` first"),
+            );
+        }
         match meaning {
-            Some(Meaning::Builtin(builtin)) => self.call_builtin(builtin, arguments, want, span),
+            Some(Meaning::Builtin(builtin)) => self.call_builtin(builtin, type_arguments, arguments, want, span),
             Some(Meaning::Function(function)) => {
                 let summary = self.summary_of(function, callee.span)?;
                 let named = &self.functions.named[function];
@@ -142,12 +151,6 @@ impl<'a> Checker<'a> {
             }
             Some(Meaning::Variable(_)) | None => self.call_value(callee, arguments, &who, span),
         }
-    }
-
-    pub fn no_type_arguments(&mut self, type_arguments: &[ast::Pattern], who: &str) -> Outcome<()> {
-        let Some(first) = type_arguments.first() else { return Ok(()) };
-        let error = Diagnostic::error(Code::TypeMismatch, first.span, format!("{who} takes no type arguments"));
-        self.refuse(error.help("remove the brackets; to call an entry of a list or map, take it out with `let` first"))
     }
 
     /// Reports what else is wrong in the arguments of a call that is wrong already.

@@ -98,7 +98,9 @@ impl<'a> Checker<'a> {
 
     pub fn module_function(&mut self, module: &Name, name: &Name) -> Outcome<usize> {
         let frame = self.module(module)?;
-        let found = member(self.public_functions(frame).collect(), module, name, "function");
+        // The built-in members have been tried already, and are here to be suggested.
+        let built_in = super::builtins::names(Some(&module.text)).map(|name| (name, usize::MAX));
+        let found = member(self.public_functions(frame).chain(built_in).collect(), module, name, "function");
         found.map_err(|error| self.report(*error))
     }
 

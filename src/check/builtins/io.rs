@@ -1,14 +1,30 @@
 //! Output, input, and ending the run.
 
-use super::Call;
+use super::{Call, Entry, entry, stream};
 use crate::check::blame::Role;
 use crate::check::checker::{Checker, Outcome};
 use crate::check::effect::{Effect, Way};
 use crate::check::expr::Typed;
-use crate::check::program::{Builtin, Expr};
+use crate::check::program::{Builtin, Expr, Source};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::Span;
 use crate::regular::Term;
+
+pub const TABLE: &[Entry] = &[
+    entry("print(text)", print),
+    entry("println(text?)", println),
+    entry("eprintln(text?)", eprintln),
+    entry("fail(message)", fail),
+    entry("exit(code)", exit),
+    entry("read_line()", read_line),
+    entry("read_all()", |checker, call| reading(checker, call, Builtin::ReadAll, Type::STR)),
+    entry("at_end()", |checker, call| reading(checker, call, Builtin::AtEnd, Type::Bool)),
+    entry("file_name()", |_, call| call.gives(Builtin::FileName, Type::STR)),
+    entry("line_number()", |_, call| call.gives(Builtin::LineNumber, Type::Int)),
+    entry("arg(name)", |checker, call| setting(checker, call, Builtin::Arg)),
+    entry("env(name)", |checker, call| setting(checker, call, Builtin::Env)),
+    stream("lines()", lines),
+];
 
 impl Checker<'_> {
     fn print(&mut self, text: Expr, set: Term, span: Span) -> Typed {
@@ -41,17 +57,17 @@ fn message(checker: &mut Checker, call: &mut Call) -> Outcome<(Expr, Term)> {
     }
 }
 
-pub fn print(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
+fn print(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     let (text, set) = message(checker, &mut call)?;
     Ok(checker.print(text, set, call.span))
 }
 
-pub fn println(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
+fn println(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     let (text, set) = message(checker, &mut call)?;
     Ok(checker.print_line(text, set, call.span))
 }
 
-pub fn eprintln(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
+fn eprintln(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     let (text, _) = message(checker, &mut call)?;
     Ok(Typed {
         code: Expr::builtin(Builtin::PrintError, vec![with_line_end(text)], call.span),
@@ -60,39 +76,36 @@ pub fn eprintln(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     })
 }
 
-pub fn fail(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
+fn fail(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     let (text, _) = message(checker, &mut call)?;
     checker.perform(Effect::STUCK);
     checker.flow.unreachable = true;
     Ok(Typed { code: Expr::builtin(Builtin::Fail, vec![text], call.span), ty: Type::NEVER, span: call.span })
 }
 
-pub fn exit(checker: &mut Checker, call: Call) -> Outcome<Typed> {
+fn exit(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     call.int(checker, 0)?;
     checker.current.conduct.exits.get_or_insert(call.span);
     checker.jump(Way::Exit, call.span);
     call.gives(Builtin::Exit, Type::NEVER)
 }
 
-pub fn reading(checker: &mut Checker, call: Call, builtin: Builtin, ty: Type) -> Outcome<Typed> {
+fn reading(checker: &mut Checker, call: Call, builtin: Builtin, ty: Type) -> Outcome<Typed> {
     checker.current.conduct.reads.get_or_insert(call.span);
     call.gives(builtin, ty)
 }
 
-pub fn read_line(checker: &mut Checker, call: Call) -> Outcome<Typed> {
+fn read_line(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let line = Type::Sequence(checker.line());
     reading(checker, call, Builtin::ReadLine, line)
 }
 
 /// `arg` or `env`.
-pub fn setting(checker: &mut Checker, call: Call, builtin: Builtin) -> Outcome<Typed> {
+fn setting(checker: &mut Checker, call: Call, builtin: Builtin) -> Outcome<Typed> {
     call.text(checker, 0)?;
     call.gives(builtin, Type::option(Type::STR))
 }
 
-pub fn stream_outside_for(checker: &mut Checker, call: Call) -> Outcome<Typed> {
-    let usage = call.entry.usage;
-    let error =
-        Diagnostic::error(Code::Misplaced, call.span, format!("`{usage}` is a stream, which only `for` can walk"));
-    checker.refuse(error.help(format!("write `for item in {usage} {{ … }}`; to keep the items, add each to a list")))
+fn lines(checker: &mut Checker, _: Call) -> Outcome<(Source, Type)> {
+    Ok((Source::Lines, Type::Sequence(checker.line())))
 }

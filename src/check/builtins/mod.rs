@@ -7,7 +7,7 @@ mod numbers;
 mod text;
 
 use super::calls::Meaning;
-use super::checker::{Checker, Outcome};
+use super::checker::{Checker, Outcome, Stop};
 use super::describe::counted;
 use super::expr::{Typed, Want, codes};
 use super::fit::Slot;
@@ -19,31 +19,32 @@ use crate::syntax::ast::{self, ExprKind};
 
 /// Gives a call's code and type, from arguments that are as many as the usage allows and all give a value.
 type Rule = for<'a> fn(&mut Checker<'a>, Call) -> Outcome<Typed>;
+/// The same for a stream: what `for` walks, and the type of its items.
+type StreamRule = for<'a> fn(&mut Checker<'a>, Call) -> Outcome<(Source, Type)>;
 
 pub struct Entry {
-    /// How it is called. An argument that may be left out ends in `?`.
+    /// How it is called, as `name[T](first, second?)`. What may be left out ends in `?`. A name may be a member
+    /// of a standard module, and those of the module `native` can be used only by the standard modules.
     usage: &'static str,
-    rule: Rule,
+    kind: Kind,
+}
+
+enum Kind {
+    Function(Rule),
+    Stream(StreamRule),
 }
 
 const fn entry(usage: &'static str, rule: Rule) -> Entry {
-    Entry { usage, rule }
+    Entry { usage, kind: Kind::Function(rule) }
 }
 
+const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
+    Entry { usage, kind: Kind::Stream(rule) }
+}
+
+const TABLES: &[&[Entry]] = &[io::TABLE, TABLE];
+
 const TABLE: &[Entry] = &[
-    entry("print(text)", io::print),
-    entry("println(text?)", io::println),
-    entry("eprintln(text?)", io::eprintln),
-    entry("fail(message)", io::fail),
-    entry("exit(code)", io::exit),
-    entry("read_line()", io::read_line),
-    entry("read_all()", |checker, call| io::reading(checker, call, Builtin::ReadAll, Type::STR)),
-    entry("at_end()", |checker, call| io::reading(checker, call, Builtin::AtEnd, Type::Bool)),
-    entry("file_name()", |_, call| call.gives(Builtin::FileName, Type::STR)),
-    entry("line_number()", |_, call| call.gives(Builtin::LineNumber, Type::Int)),
-    entry("arg(name)", |checker, call| io::setting(checker, call, Builtin::Arg)),
-    entry("env(name)", |checker, call| io::setting(checker, call, Builtin::Env)),
-    entry("lines()", io::stream_outside_for),
     entry("len(value)", collections::len),
     entry("split(text, separator)", text::split),
     entry("fields(text)", text::fields),
@@ -86,12 +87,20 @@ const TABLE: &[Entry] = &[
     entry("None", |_, call| Ok(Typed { code: Expr::None, ty: Type::option(Type::NEVER), span: call.span })),
 ];
 
-pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    TABLE.iter().map(|entry| entry.name())
+fn entries() -> impl Iterator<Item = &'static Entry> {
+    TABLES.iter().copied().flatten()
+}
+
+/// The names of a standard module's built-in members, or with no module, of those that stand alone.
+pub fn names<'a>(module: Option<&str>) -> impl Iterator<Item = &'a str> {
+    entries().filter_map(move |entry| match entry.name().split_once("::") {
+        Some((owner, member)) => (Some(owner) == module).then_some(member),
+        None => module.is_none().then(|| entry.name()),
+    })
 }
 
 pub fn find(name: &str) -> Option<&'static Entry> {
-    TABLE.iter().find(|entry| entry.usage.starts_with(name) && entry.name() == name)
+    entries().find(|entry| entry.usage.starts_with(name) && entry.name() == name)
 }
 
 /// What to write for a name from another language.
@@ -120,11 +129,16 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
 
 impl Entry {
     fn name(&self) -> &'static str {
-        self.usage.split('(').next().unwrap_or(self.usage)
+        self.usage.split(['[', '(']).next().unwrap_or(self.usage)
     }
 
-    fn parameters(&self) -> impl Iterator<Item = &'static str> {
-        self.usage.split(['(', ',', ' ', ')']).skip(1).filter(|parameter| !parameter.is_empty())
+    fn listed(&self, open: char, close: char) -> impl Iterator<Item = &'static str> + Clone {
+        let inside = self.usage.split_once(open).and_then(|(_, rest)| rest.split_once(close));
+        inside.map_or("", |(inside, _)| inside).split(", ").filter(|name| !name.is_empty())
+    }
+
+    fn parameters(&self) -> impl Iterator<Item = &'static str> + Clone {
+        self.listed('(', ')')
     }
 
     fn is_constant(&self) -> bool {
@@ -135,6 +149,8 @@ impl Entry {
 /// A call of a built-in, its arguments checked.
 pub struct Call {
     entry: &'static Entry,
+    /// The type arguments, and where each is written.
+    types: Vec<(Type, Span)>,
     arguments: Vec<Typed>,
     span: Span,
 }
@@ -192,6 +208,7 @@ impl<'a> Checker<'a> {
     pub fn call_builtin(
         &mut self,
         entry: &'static Entry,
+        types: &'a [ast::Pattern],
         given: &'a [ast::Expr],
         want: Want,
         span: Span,
@@ -200,6 +217,19 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(Code::TypeMismatch, span, format!("`{}` is not a function", entry.usage));
             return self.refuse(error.help("drop the brackets"));
         }
+        let call = self.written_call(entry, types, given, want, span);
+        self.apply(call)
+    }
+
+    fn written_call(
+        &mut self,
+        entry: &'static Entry,
+        types: &'a [ast::Pattern],
+        given: &'a [ast::Expr],
+        want: Want,
+        span: Span,
+    ) -> Call {
+        let types = types.iter().map(|written| (self.written_type(written), written.span)).collect();
         let mut arguments: Vec<Typed> = Vec::new();
         for (index, argument) in given.iter().enumerate() {
             let value = match entry.parameters().nth(index) {
@@ -210,33 +240,55 @@ impl<'a> Checker<'a> {
             };
             arguments.push(value);
         }
-        self.apply(entry, arguments, span)
+        Call { entry, types, arguments, span }
     }
 
-    fn apply(&mut self, entry: &'static Entry, mut arguments: Vec<Typed>, span: Span) -> Outcome<Typed> {
-        let (least, most) =
-            (entry.parameters().filter(|name| !name.ends_with('?')).count(), entry.parameters().count());
-        if !(least..=most).contains(&arguments.len()) {
-            let wanted = if least == most { counted(most, "argument") } else { format!("{least} or {most} arguments") };
-            let mut help = format!("it is called as `{}`", entry.usage);
-            if entry.name().contains("print") {
-                help += "; to print several values, write them into one string: \"${a} ${b}\"";
+    fn count_arguments(&mut self, call: &Call) -> Outcome<()> {
+        let entry = call.entry;
+        let lists = [
+            (entry.listed('[', ']'), call.types.len(), "type argument"),
+            (entry.listed('(', ')'), call.arguments.len(), "argument"),
+        ];
+        for (names, given, noun) in lists {
+            let (least, most) = (names.clone().filter(|name| !name.ends_with('?')).count(), names.count());
+            if !(least..=most).contains(&given) {
+                let wanted =
+                    if least == most { counted(most, noun) } else { format!("{least} or {}", counted(most, noun)) };
+                let mut help = format!("it is called as `{}`", entry.usage);
+                if entry.name().contains("print") {
+                    help += "; to print several values, write them into one string: \"${a} ${b}\"";
+                }
+                return Err(self.wrong_count(&format!("`{}`", entry.name()), &wanted, given, call.span, help));
             }
-            return Err(self.wrong_count(&format!("`{}`", entry.name()), &wanted, arguments.len(), span, help));
         }
-        match Typed::stranded(&mut arguments, span) {
+        if call.types.iter().any(|(ty, _)| ty.has_error()) { Err(Stop::Reported) } else { Ok(()) }
+    }
+
+    fn apply(&mut self, mut call: Call) -> Outcome<Typed> {
+        self.count_arguments(&call)?;
+        let Kind::Function(rule) = call.entry.kind else {
+            let name = call.entry.name();
+            let error = Diagnostic::error(
+                Code::Misplaced,
+                call.span,
+                format!("`{name}` is a stream, which only `for` can walk"),
+            );
+            return self.refuse(
+                error.help(format!("write `for item in {name}(…) {{ … }}`; to keep the items, add each to a list")),
+            );
+        };
+        match Typed::stranded(&mut call.arguments, call.span) {
             Some(stranded) => Ok(stranded),
-            None => (entry.rule)(self, Call { entry, arguments, span }),
+            None => rule(self, call),
         }
     }
 
     /// A built-in that is named and not called. Its type depends on its arguments, so they must be known.
     pub fn builtin_value(&mut self, entry: &'static Entry, want: Want, span: Span) -> Outcome<Typed> {
+        let call = |checker: &mut Self, arguments| checker.apply(Call { entry, types: Vec::new(), arguments, span });
         match want {
-            _ if entry.is_constant() => self.apply(entry, Vec::new(), span),
-            Want::Like(Type::Function(like)) => {
-                self.wrapper(&like.parameters, span, |checker, arguments| checker.apply(entry, arguments, span))
-            }
+            _ if entry.is_constant() => call(self, Vec::new()),
+            Want::Like(Type::Function(like)) => self.wrapper(&like.parameters, span, call),
             Want::Like(ty) if ty.is_never() || *ty == Type::Error => Ok(Typed::codeless(ty.clone(), span)),
             _ => {
                 let error = Diagnostic::error(
@@ -253,15 +305,12 @@ impl<'a> Checker<'a> {
     pub fn stream(&mut self, source: &'a ast::Expr) -> Outcome<Option<(Source, Type)>> {
         let ExprKind::Call { callee, type_arguments, arguments } = &source.kind else { return Ok(None) };
         let ExprKind::Path(path) = &callee.kind else { return Ok(None) };
-        if !matches!(self.meaning(path)?, Meaning::Builtin(entry) if entry.name() == "lines") {
+        let Meaning::Builtin(entry @ Entry { kind: Kind::Stream(rule), .. }) = self.meaning(path)? else {
             return Ok(None);
-        }
-        self.no_type_arguments(type_arguments, "`lines`")?;
-        if !arguments.is_empty() {
-            let help = "it reads the files named on the command line; `split(text, \"\\n\")` gives a text's lines";
-            return Err(self.wrong_count("`lines`", "no arguments", arguments.len(), source.span, help.into()));
-        }
+        };
+        let call = self.written_call(entry, type_arguments, arguments, Want::Value, source.span);
+        self.count_arguments(&call)?;
         self.current.conduct.reads.get_or_insert(source.span);
-        Ok(Some((Source::Lines, Type::Sequence(self.line()))))
+        rule(self, call).map(Some)
     }
 }
