@@ -19,8 +19,8 @@ const END: u8 = 0xff;
 const MIN_VISITS: usize = 4;
 /// A run is fitted to at most this many places in the sample.
 const MAX_EXAMPLES: usize = 128;
-/// A stride costs about as much as this many look-ups in the table.
-const STRIDE_COST: usize = 3;
+/// A stride, with the branch that it often mispredicts, costs about as much as this many look-ups in the table.
+const STRIDE_COST: usize = 8;
 /// A false start costs about as much as filtering this many bytes.
 const FALSE_START_COST: usize = 256;
 

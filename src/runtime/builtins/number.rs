@@ -85,9 +85,10 @@ pub fn abs(number: &Value) -> Outcome<Value> {
 
 #[inline(always)]
 pub fn parse_int(text: &Value) -> Option<Value> {
-    number::parse_short_int(text.window(0), text.text_len())
-        .or_else(|| number::parse_int(text.bytes()))
-        .map(Value::from)
+    match number::parse_short_int(text.window(0), text.text_len()) {
+        Some(short) => Some(short.into()),
+        None => number::parse_int(text.bytes()).map(Value::from),
+    }
 }
 
 pub fn parse_float(text: &Value) -> Option<Value> {

@@ -368,13 +368,18 @@ unsafe fn free(value: Value, depth: u32, postponed: &mut Vec<Value>) {
 /// Empties a vector at one stroke, if it holds only scalars and pieces of a text that lives on.
 #[inline(always)]
 fn release_pieces(items: &mut Vec<Value>) -> bool {
-    let Some(first) = items.iter().find(|item| item.owners().is_some()) else { return false };
-    let (mut pieces, mut owning) = (0, 0);
+    // Scalars' tags are odd, and below every allocation's address.
+    let (mut highest, mut lowest, mut scalars) = (NonNull::dangling(), usize::MAX, 0);
     for item in items.iter() {
-        pieces += usize::from(item.head == first.head);
-        owning += usize::from(item.owners().is_some());
+        let scalar = item.head.addr().get() & 1;
+        highest = std::hint::select_unpredictable(item.head > highest, item.head, highest);
+        lowest = lowest.min(item.head.addr().get() | scalar.wrapping_neg());
+        scalars += scalar;
     }
-    let Some(owners) = first.owners().filter(|owners| pieces == owning && owners.get() > pieces) else { return false };
+    let (pieces, shared) = (items.len() - scalars, ManuallyDrop::new(Value { head: highest, payload: 0 }));
+    let Some(owners) = shared.owners().filter(|owners| highest.addr().get() == lowest && owners.get() > pieces) else {
+        return false;
+    };
     owners.set(owners.get() - pieces);
     // SAFETY: shortening is always safe, and what the items owned has just been given up.
     unsafe { items.set_len(0) };
