@@ -64,10 +64,10 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(sources: &'a mut Sources, trees: &'a Arena<ast::Block>) -> Self {
+    pub fn new(sources: &'a mut Sources, trees: &'a Arena<ast::Block>, budget: u32) -> Self {
         Checker {
             sources,
-            sets: Algebra::default(),
+            sets: Algebra::with_budget(budget),
             diagnostics: Vec::new(),
             scopes: Scopes::default(),
             aliases: Vec::new(),
@@ -124,7 +124,7 @@ impl<'a> Checker<'a> {
         let error = |message: &str| {
             Diagnostic::error(Code::TooComplex, span, message)
                 .note("nothing was proved or disproved")
-                .help("lower large repetition counts, or give the values here simpler types with annotations")
+                .help("lower large repetition counts, give the values here simpler types with annotations, or try `--limit budget=10`")
         };
         if self.sets.is_exhausted() {
             self.out_of_budget

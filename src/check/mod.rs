@@ -52,8 +52,10 @@ pub enum Entry {
     },
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Options {
+    /// How many times the usual work the checker may do.
+    pub budget: u32,
     /// Whether to fill `Checked::types`.
     pub describe_types: bool,
 }
@@ -74,7 +76,7 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
         return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };
     }
     let modules = Arena::new();
-    let mut checker = Checker::new(sources, &modules);
+    let mut checker = Checker::new(sources, &modules, options.budget);
     let (main, types) = checker.script(&script, options);
     let (mut diagnostics, program) = checker.finish(main);
     diagnostics.extend(syntax_errors);

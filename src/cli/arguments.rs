@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+use super::limits::Limits;
 use clap::{Args, Parser, Subcommand};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
@@ -96,6 +97,8 @@ pub struct Setting {
     /// Use at most N threads
     #[arg(long, value_name = "N", value_parser = thread_count)]
     jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 #[derive(Args)]
@@ -112,6 +115,8 @@ pub struct Check {
     /// Print errors and warnings on standard output, one JSON object a line
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 fn named_text(argument: &str) -> Result<(String, String), &'static str> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod files;
+mod limits;
 mod terminal;
 
 use crate::check::{Checked, Entry, Options, check};
@@ -66,7 +67,7 @@ fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -
 }
 
 /// Checks every script whatever becomes of the others, and gives the worst status.
-fn check_all(Check { source, files, types, json }: Check, sources: &mut Sources) -> u8 {
+fn check_all(Check { source, files, types, json, limits }: Check, sources: &mut Sources) -> u8 {
     let several = files.len() + usize::from(source.is_some()) > 1;
     let mut unwritten = None;
     let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
@@ -76,7 +77,12 @@ fn check_all(Check { source, files, types, json }: Check, sources: &mut Sources)
             false => terminal::report(diagnostic, sources),
         };
         let file = load(script?, sources, &mut report)?;
-        let checked = checked(Entry::Script(file), Options { describe_types: types }, sources, &mut report);
+        let checked = checked(
+            Entry::Script(file),
+            Options { budget: limits.budget(), describe_types: types },
+            sources,
+            &mut report,
+        );
         if types && several {
             print(&format!("# {}\n", diagnostic::printable(sources.name(file))));
         }
@@ -109,7 +115,8 @@ fn checked(
 
 fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
-    let checked = checked(entry, Options::default(), sources, terminal::report);
+    let checked =
+        checked(entry, Options { budget: setting.limits.budget(), describe_types: false }, sources, terminal::report);
     let program = checked.program.as_ref().ok_or(REFUSED)?;
     let host = Host {
         inputs: files::inputs(setting.inputs)?,
@@ -119,6 +126,7 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
         arguments: setting.arguments,
         environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
         engine,
+        limits: setting.limits.for_running(),
     };
     runtime::run(program, host).map_err(|failure| report_failure(failure, sources))
 }

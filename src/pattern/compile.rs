@@ -77,7 +77,11 @@ impl<'a> Builder<'a> {
     fn add(&mut self, state: Draft) -> Search<u32> {
         self.algebra.spend(1)?;
         self.states.push(state);
-        if self.states.len() > MOST_STATES { Err(TooComplex) } else { Ok(self.states.len() as u32 - 1) }
+        if self.states.len() > self.algebra.scaled(MOST_STATES) {
+            Err(TooComplex)
+        } else {
+            Ok(self.states.len() as u32 - 1)
+        }
     }
 
     fn step(&mut self, set: &ItemSet, next: u32) -> Search<u32> {

@@ -80,7 +80,7 @@ pub(super) fn resolve(algebra: &mut Algebra, draft: &[Draft], start: u32, tags: 
     while let Some((id, place)) = resolver.pending.pop() {
         resolver.algebra.spend(1)?;
         resolver.states[id.index()] = resolver.state(place);
-        if resolver.states.len() > 4 * MOST_STATES {
+        if resolver.states.len() > resolver.algebra.scaled(4 * MOST_STATES) {
             return Err(TooComplex);
         }
     }

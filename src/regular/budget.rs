@@ -12,11 +12,12 @@ pub type Search<T> = Result<T, TooComplex>;
 const STEPS: u64 = 5_000_000;
 /// All the questions about one script may take this many times the budget of one.
 const QUESTIONS: u64 = 10;
-/// Terms and cached moves that may be kept, as a multiple of the steps of one question.
-const STORAGE: u64 = 3;
+/// Terms and cached moves that may be kept. Each takes about 70 bytes.
+const STORAGE: u64 = 5_000_000;
 
 pub(super) struct Budget {
-    per_question: u64,
+    /// Every bound is multiplied by this.
+    scale: u64,
     spent: u64,
     /// The value of `spent` at which the current question fails, if one is being asked.
     deadline: Option<u64>,
@@ -25,7 +26,7 @@ pub(super) struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { per_question: STEPS, spent: 0, deadline: None, stored: 0 }
+        Budget { scale: 1, spent: 0, deadline: None, stored: 0 }
     }
 }
 
@@ -37,6 +38,18 @@ impl Budget {
 }
 
 impl Algebra {
+    /// An algebra with this many times the usual budget.
+    pub fn with_budget(scale: u32) -> Self {
+        let mut algebra = Algebra::default();
+        algebra.budget.scale = scale.into();
+        algebra
+    }
+
+    /// A bound of the caller's own, raised as the budget is.
+    pub fn scaled(&self, bound: usize) -> usize {
+        bound.saturating_mul(self.budget.scale as usize)
+    }
+
     /// Asks a question with the full budget, or with what is left of the question that it is part of.
     pub fn question<T>(&mut self, ask: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
         self.briefly(u64::MAX, ask)
@@ -46,8 +59,8 @@ impl Algebra {
     pub fn briefly<T>(&mut self, steps: u64, ask: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
         let budget = &mut self.budget;
         let outer = budget.deadline;
-        let own = budget.spent + steps.min(budget.per_question);
-        budget.deadline = Some(own.min(outer.unwrap_or(budget.per_question.saturating_mul(QUESTIONS))));
+        let own = budget.spent + steps.min(STEPS) * budget.scale;
+        budget.deadline = Some(own.min(outer.unwrap_or(STEPS * QUESTIONS * budget.scale)));
         let answer = ask(self);
         self.budget.deadline = outer;
         answer
@@ -62,7 +75,7 @@ impl Algebra {
 
     /// Whether the budget of the whole script is gone, so that every further question would fail.
     pub fn is_exhausted(&self) -> bool {
-        let Budget { per_question, spent, stored, .. } = self.budget;
-        spent > per_question.saturating_mul(QUESTIONS) || stored > per_question.saturating_mul(STORAGE)
+        let Budget { scale, spent, stored, .. } = self.budget;
+        spent > STEPS * QUESTIONS * scale || stored > STORAGE * scale
     }
 }

@@ -17,6 +17,15 @@ pub struct Host<'a> {
     pub arguments: Vec<(String, String)>,
     pub environment: &'a dyn Fn(&str) -> Option<String>,
     pub engine: Engine,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Nested calls that are not tail calls.
+    pub call_depth: usize,
+    /// One line or record of the input.
+    pub line_bytes: usize,
 }
 
 /// Where standard output and standard error lead.

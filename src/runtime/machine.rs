@@ -12,8 +12,7 @@ use super::stop::{Outcome, Stop};
 use super::value::{self, Map, Packer, Value};
 use crate::check::program::{Arithmetic, Program};
 
-/// The stated limit on nested calls. A few more are allowed, for the calls that lead up to a recursion.
-const MAX_DEPTH: usize = 10_000_000;
+/// Allowed beyond the limit on nested calls, for the calls that lead up to a recursion.
 const SPARE_DEPTH: usize = 100;
 
 /// The input read between evacuations: at least this much, and more in proportion to their cost.
@@ -33,6 +32,7 @@ struct Machine<'a, 'h> {
     stack: Vec<Value>,
     statics: Vec<Value>,
     callers: Vec<Caller>,
+    most_callers: usize,
     matchers: Matchers<'a>,
     packer: Packer,
     input: Reader<'h>,
@@ -72,6 +72,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             stack: vec![Value::NONE; code.main_frame],
             statics: code.statics.iter().map(value).collect::<Outcome<_>>()?,
             callers: Vec::new(),
+            most_callers: host.limits.call_depth,
             matchers: Matchers::new(&program.matchers, &code.plans, host.engine),
             packer: Packer::default(),
             input: Reader::new(host.inputs)?,
@@ -380,9 +381,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
 
     #[cold]
     fn grow_callers(&mut self) -> Outcome {
-        let depth = self.callers.len();
-        match (MAX_DEPTH + SPARE_DEPTH).saturating_sub(depth).min(depth + 64) {
-            0 => Err(Stop::limit(format!("calls nest deeper than the limit of {MAX_DEPTH}"))),
+        let (depth, most) = (self.callers.len(), self.most_callers);
+        match (most + SPARE_DEPTH).saturating_sub(depth).min(depth + 64) {
+            0 => {
+                Err(Stop::limit(format!("calls nest deeper than the limit of {most}, which `--limit depth=N` raises")))
+            }
             more => self.callers.try_reserve_exact(more).map_err(|_| Stop::out_of_memory("nested calls")),
         }
     }

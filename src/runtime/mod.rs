@@ -13,7 +13,7 @@ mod output;
 mod stop;
 mod value;
 
-pub use host::{Failure, FailureKind, Host, Input, Streams};
+pub use host::{Failure, FailureKind, Host, Input, Limits, Streams};
 
 use crate::check::program::Program;
 
