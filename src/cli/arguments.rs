@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
 use super::limits::Limits;
+use super::reading::Reading;
 use clap::{Args, Parser, Subcommand};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
@@ -97,6 +98,8 @@ pub struct Setting {
     /// Use at most N threads
     #[arg(long, value_name = "N", value_parser = thread_count)]
     jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub reading: Reading,
     #[command(flatten)]
     pub limits: Limits,
 }

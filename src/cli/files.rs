@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::terminal::complain;
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
+use crate::formats::Decoding;
 use crate::runtime::{FailureKind, Input};
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -55,7 +56,7 @@ impl Script {
 }
 
 /// The inputs, each opened when its turn comes. Those that can be seen to be unreadable are reported now.
-pub fn inputs<'a>(mut paths: Vec<PathBuf>) -> Outcome<Vec<Input<'a>>> {
+pub fn inputs<'a>(mut paths: Vec<PathBuf>, decoding: &Decoding) -> Outcome<Vec<Input<'a>>> {
     if paths.is_empty() {
         paths.push("-".into());
     }
@@ -63,7 +64,11 @@ pub fn inputs<'a>(mut paths: Vec<PathBuf>) -> Outcome<Vec<Input<'a>>> {
     if let Some(status) = complaints.max() {
         return Err(status);
     }
-    let input = |path: PathBuf| Input { name: path.display().to_string(), open: Box::new(move || open(&path)) };
+    let input = |path: PathBuf| Input {
+        name: path.display().to_string(),
+        decoding: decoding.clone(),
+        open: Box::new(move || open(&path)),
+    };
     Ok(paths.into_iter().map(input).collect())
 }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod files;
 mod limits;
+mod reading;
 mod terminal;
 
 use crate::check::{Checked, Entry, Options, check};
@@ -118,8 +119,9 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
     let checked =
         checked(entry, Options { budget: setting.limits.budget(), describe_types: false }, sources, terminal::report);
     let program = checked.program.as_ref().ok_or(REFUSED)?;
+    let decoding = setting.reading.decoding();
     let host = Host {
-        inputs: files::inputs(setting.inputs)?,
+        inputs: files::inputs(setting.inputs, &decoding)?,
         stdout: &mut terminal::unbuffered_stdout(),
         stderr: &mut std::io::stderr(),
         streams: terminal::streams(),
@@ -128,7 +130,9 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
         engine,
         limits: setting.limits.for_running(),
     };
-    runtime::run(program, host).map_err(|failure| report_failure(failure, sources))
+    let outcome = runtime::run(program, host).map_err(|failure| report_failure(failure, sources));
+    reading::report_losses(&decoding, "the input");
+    outcome
 }
 
 /// `RELAM_ENGINE` lets tests run a script on each engine. It is no promise to users.

@@ -17,6 +17,10 @@ pub fn complain(kind: FailureKind, message: &str, help: Option<&str>) -> u8 {
     kind.exit_status()
 }
 
+pub fn warn(message: &str) {
+    write_error(&format!("warning: {}\n", diagnostic::printable(message)));
+}
+
 pub fn write_error(text: &str) {
     // There is nowhere left to say that this failed.
     let _ = io::stderr().write_all(text.as_bytes());

@@ -4,4 +4,4 @@ mod decode;
 pub mod escape;
 pub mod number;
 
-pub use decode::{DecodeError, Decoder};
+pub use decode::{DecodeError, Decoder, Decoding};

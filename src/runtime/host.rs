@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Read, Write};
 
 use crate::diagnostic::Span;
+use crate::formats::Decoding;
 use crate::matcher::Engine;
 
 /// A run buffers its own reads and writes, so the streams here are best unbuffered.
@@ -42,6 +43,12 @@ pub struct Input<'a> {
     pub name: String,
     /// Called when the input's turn comes, if it ever does.
     pub open: Opener<'a>,
+    pub decoding: Decoding,
+}
+
+/// An input's name as messages give it.
+pub fn shown_name(name: &str) -> &str {
+    if name == "-" { "<stdin>" } else { name }
 }
 
 pub type Opener<'a> = Box<dyn FnOnce() -> io::Result<Box<dyn Read + 'a>> + 'a>;
@@ -88,7 +95,7 @@ pub struct InputPlace {
 
 impl fmt::Display for InputPlace {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", self.file, self.line)?;
+        write!(out, "{}:{}", shown_name(&self.file), self.line)?;
         self.column.map_or(Ok(()), |column| write!(out, ":{column}"))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::vec;
 
 use super::builtins::count_characters;
-use super::host::{Failure, FailureKind, Input, InputPlace};
+use super::host::{Failure, FailureKind, Input, InputPlace, shown_name};
 use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
@@ -115,7 +115,8 @@ impl<'a> Reader<'a> {
             }
             // Opening a named pipe waits for its writer.
             output.flush()?;
-            self.decoder = Some(Decoder::new((input.open)().map_err(|error| self.unreadable(&error))?));
+            let source = (input.open)().map_err(|error| self.unreadable(&error))?;
+            self.decoder = Some(Decoder::new(source, input.decoding));
         }
         Ok(false)
     }
@@ -148,10 +149,7 @@ impl<'a> Reader<'a> {
         output.flush()?;
         let space = self.block.unfilled();
         let most = space.len().min(BLOCK_BYTES);
-        let added = decoder.read(&mut space[..most]).map_err(|error| match error {
-            DecodeError::Io(error) => self.unreadable(&error),
-            DecodeError::Invalid(bytes) => self.invalid(&bytes),
-        })?;
+        let added = decoder.read(&mut space[..most]).map_err(|error| self.undecodable(error))?;
         self.block.advance(added);
         self.volume += added as isize;
         self.decoder = (added > 0).then_some(decoder);
@@ -181,25 +179,26 @@ impl<'a> Reader<'a> {
     pub fn ended_early(&self) -> Box<Stop> {
         Stop::run(match self.position() {
             (_, 0) => "read_line is at the end of the input, which is empty".to_owned(),
-            (name, line) => format!("read_line is at the end of the input, after {}:{line}", name.str()),
+            (name, line) => format!("read_line is at the end of the input, after {}:{line}", shown_name(name.str())),
         })
     }
 
     fn unreadable(&self, error: &io::Error) -> Box<Stop> {
-        Stop::failure(FailureKind::Io, format!("cannot read {}: {error}", self.name.str()))
+        Stop::failure(FailureKind::Io, format!("cannot read {}: {error}", shown_name(self.name.str())))
     }
 
-    fn invalid(&self, bytes: &[u8]) -> Box<Stop> {
+    fn undecodable(&self, error: DecodeError) -> Box<Stop> {
         let before = self.rest();
         let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
-        let place = InputPlace {
-            file: self.name.str().to_owned(),
-            line: self.line + 1 + memchr::memchr_iter(b'\n', before).count() as u64,
-            column: Some(count_characters(&before[line_start..]) as u64 + 1),
+        let column = count_characters(&before[line_start..]) as u64 + 1;
+        let (kind, message, column) = match error {
+            DecodeError::Io(error) => return self.unreadable(&error),
+            DecodeError::Invalid(message) => (FailureKind::Run, message, Some(column)),
+            DecodeError::Unreadable(message) => (FailureKind::Run, message, None),
+            DecodeError::Limit(message) => (FailureKind::Limit, message, None),
         };
-        let shown: Vec<String> = bytes.iter().map(|byte| format!("0x{byte:02X}")).collect();
-        let noun = if bytes.len() == 1 { "byte" } else { "bytes" };
-        let message = format!("invalid UTF-8: {noun} {}", shown.join(" "));
-        Box::new(Stop::Failure(Failure { kind: FailureKind::Run, message, span: None, place: Some(place) }))
+        let line = self.line + 1 + memchr::memchr_iter(b'\n', before).count() as u64;
+        let place = InputPlace { file: self.name.str().to_owned(), line, column };
+        Box::new(Stop::Failure(Failure { kind, message, span: None, place: Some(place) }))
     }
 }

@@ -83,6 +83,6 @@ fn exit_and_fail_flush_the_output() {
     script("print(`a`); exit(256)").ends(3, "256").prints("a");
     script("for line in lines() { if line == `b` { fail(`bad ${line}`) }; print(line) }")
         .input("a\nb\nc\n")
-        .ends(3, "-:2: bad b")
+        .ends(3, "<stdin>:2: bad b")
         .prints("a");
 }

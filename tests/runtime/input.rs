@@ -33,15 +33,18 @@ fn places() {
     script("print(`${line_number()}${read_line()}${file_name()}`); for line in lines() { print(line); break }; print(read_all())")
         .input("a\nb\nc\n")
         .prints("0a-bc\n");
-    script("print(read_line()); print(read_line())").input("a\n").ends(3, "end of the input, after -:1").prints("a");
+    script("print(read_line()); print(read_line())")
+        .input("a\n")
+        .ends(3, "end of the input, after <stdin>:1")
+        .prints("a");
 }
 
 #[test]
 fn invalid_bytes_stop_the_run_at_their_place() {
-    script(BRACKETS).input(b"a\n\xc3\xa9b\xffc\nd\n").ends(3, "-:2:3: invalid UTF-8: byte 0xFF").prints("[a]");
+    script(BRACKETS).input(b"a\n\xc3\xa9b\xffc\nd\n").ends(3, "<stdin>:2:3: invalid UTF-8: byte 0xFF").prints("[a]");
     script(BRACKETS).file("a", "1\n").file("b", b"\xef\xbb\xbfx\xe2\x82").ends(3, "b:1:2: invalid UTF-8").prints("[1]");
-    script("print(read_all())").input(b"a\r\nb\n\x80").ends(3, "-:3:1: invalid UTF-8").prints("");
-    script(BRACKETS).input([&[b'a'; 400_000][..], b"\xff"].concat()).ends(3, "-:1:400001:").prints("");
+    script("print(read_all())").input(b"a\r\nb\n\x80").ends(3, "<stdin>:3:1: invalid UTF-8").prints("");
+    script(BRACKETS).input([&[b'a'; 400_000][..], b"\xff"].concat()).ends(3, "<stdin>:1:400001:").prints("");
 }
 
 /// Keeps a little of each block in a list, a map, a closure and a deep recursion.
