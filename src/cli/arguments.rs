@@ -2,6 +2,7 @@
 
 use super::limits::Limits;
 use super::reading::Reading;
+use super::writing::Writing;
 use clap::{Args, Parser, Subcommand};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
@@ -100,6 +101,8 @@ pub struct Setting {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub reading: Reading,
+    #[command(flatten)]
+    pub writing: Writing,
     #[command(flatten)]
     pub limits: Limits,
 }

@@ -1,6 +1,7 @@
 //! Scripts and inputs, from files or standard input.
 
 use super::Outcome;
+use super::progress::Progress;
 use super::terminal::complain;
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 use crate::formats::Decoding;
@@ -55,8 +56,8 @@ impl Script {
     }
 }
 
-/// The inputs, each opened when its turn comes. Those that can be seen to be unreadable are reported now.
-pub fn inputs<'a>(mut paths: Vec<PathBuf>, decoding: &Decoding) -> Outcome<Vec<Input<'a>>> {
+/// The inputs to read. Those that can be seen to be unreadable are reported now.
+pub fn readable(mut paths: Vec<PathBuf>) -> Outcome<Vec<PathBuf>> {
     if paths.is_empty() {
         paths.push("-".into());
     }
@@ -64,12 +65,19 @@ pub fn inputs<'a>(mut paths: Vec<PathBuf>, decoding: &Decoding) -> Outcome<Vec<I
     if let Some(status) = complaints.max() {
         return Err(status);
     }
-    let input = |path: PathBuf| Input {
-        name: path.display().to_string(),
-        decoding: decoding.clone(),
-        open: Box::new(move || open(&path)),
-    };
-    Ok(paths.into_iter().map(input).collect())
+    Ok(paths)
+}
+
+/// An input that is opened when its turn comes.
+pub fn input<'a>(path: &'a Path, decoding: &Decoding, progress: &'a Progress) -> Input<'a> {
+    let open = Box::new(move || Ok(progress.counting(open(path)?)));
+    Input { name: path.display().to_string(), decoding: decoding.clone(), open }
+}
+
+/// Known only for a regular file.
+pub fn size(path: &Path) -> Option<u64> {
+    let metadata = fs::metadata(if is_stdin(path) { Path::new("/dev/stdin") } else { path }).ok()?;
+    metadata.is_file().then_some(metadata.len())
 }
 
 fn probe(path: &Path) -> io::Result<()> {
@@ -84,7 +92,7 @@ fn probe(path: &Path) -> io::Result<()> {
     }
 }
 
-fn is_stdin(path: &Path) -> bool {
+pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -92,6 +100,6 @@ fn open(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-fn unreadable(path: &Path, error: &io::Error, help: Option<&str>) -> u8 {
+pub fn unreadable(path: &Path, error: &io::Error, help: Option<&str>) -> u8 {
     complain(FailureKind::Io, &format!("cannot read {}: {error}", path.display()), help)
 }

@@ -3,8 +3,11 @@
 mod arguments;
 mod files;
 mod limits;
+mod progress;
 mod reading;
+mod replacement;
 mod terminal;
+mod writing;
 
 use crate::check::{Checked, Entry, Options, check};
 use crate::diagnostic::{self, Code, Diagnostic, FileId, Sources};
@@ -14,6 +17,7 @@ use arguments::{Check, Command, Each, Run, Setting};
 use files::Script;
 use std::mem::ManuallyDrop;
 use std::{env, process, thread};
+use writing::{Channels, Job};
 
 /// Later passes recurse over trees a thousand deep. Only the pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -119,20 +123,22 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
     let checked =
         checked(entry, Options { budget: setting.limits.budget(), describe_types: false }, sources, terminal::report);
     let program = checked.program.as_ref().ok_or(REFUSED)?;
-    let decoding = setting.reading.decoding();
-    let host = Host {
-        inputs: files::inputs(setting.inputs, &decoding)?,
-        stdout: &mut terminal::unbuffered_stdout(),
-        stderr: &mut std::io::stderr(),
-        streams: terminal::streams(),
-        arguments: setting.arguments,
-        environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
-        engine,
-        limits: setting.limits.for_running(),
+    let run = |Channels { inputs, stdout, stderr, streams }: Channels| {
+        let host = Host {
+            inputs,
+            stdout,
+            stderr,
+            streams,
+            arguments: setting.arguments.clone(),
+            environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
+            engine,
+            limits: setting.limits.for_running(),
+        };
+        runtime::run(program, host)
     };
-    let outcome = runtime::run(program, host).map_err(|failure| report_failure(failure, sources));
-    reading::report_losses(&decoding, "the input");
-    outcome
+    let job =
+        Job { run: &run, report: &|failure| report_failure(failure, sources), decoding: setting.reading.decoding() };
+    setting.writing.carry_out(&job, setting.inputs)
 }
 
 /// `RELAM_ENGINE` lets tests run a script on each engine. It is no promise to users.

@@ -4,8 +4,9 @@ use super::{Outcome, code_of};
 use crate::diagnostic::{self, Diagnostic, Sources};
 use crate::runtime::{FailureKind, Streams};
 use std::env;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 
 pub fn report(diagnostic: &Diagnostic, sources: &Sources) {
     write_error(&(diagnostic::render(diagnostic, sources, colour()) + "\n"));
@@ -19,6 +20,10 @@ pub fn complain(kind: FailureKind, message: &str, help: Option<&str>) -> u8 {
 
 pub fn warn(message: &str) {
     write_error(&format!("warning: {}\n", diagnostic::printable(message)));
+}
+
+pub fn note(message: &str) {
+    write_error(&format!("note: {}\n", diagnostic::printable(message)));
 }
 
 pub fn write_error(text: &str) {
@@ -51,8 +56,13 @@ pub fn unbuffered_stdout() -> Box<dyn Write> {
 }
 
 pub fn streams() -> Streams {
-    let [output, errors] = [as_file(io::stdout()), as_file(io::stderr())].map(|file| file.and_then(identity));
-    Streams { watched: io::stdout().is_terminal(), merged: output.is_some() && output == errors }
+    let [output, errors] = [as_file(io::stdout()), as_file(io::stderr())].map(|file| identity(file?.metadata().ok()?));
+    Streams { watched: io::stdout().is_terminal(), merged: output.is_some() && output == errors, replaces_input: false }
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    let output = as_file(io::stdout()).and_then(|file| identity(file.metadata().ok()?));
+    output.is_some() && output == path.metadata().ok().and_then(identity)
 }
 
 #[cfg(unix)]
@@ -61,9 +71,9 @@ fn as_file(stream: impl std::os::fd::AsFd) -> Option<File> {
 }
 
 #[cfg(unix)]
-fn identity(file: File) -> Option<(u64, u64)> {
+fn identity(metadata: Metadata) -> Option<(u64, u64)> {
     use std::os::unix::fs::MetadataExt;
-    file.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+    Some((metadata.dev(), metadata.ino()))
 }
 
 /// A Windows console needs the conversion that `Stdout` does.
@@ -73,6 +83,6 @@ fn as_file<T>(_: T) -> Option<File> {
 }
 
 #[cfg(not(unix))]
-fn identity(_: File) -> Option<(u64, u64)> {
+fn identity(_: Metadata) -> Option<(u64, u64)> {
     None
 }

@@ -1,7 +1,9 @@
 //! Reading and writing data: decoding input, and the text of numbers, JSON strings and table cells.
 
 mod decode;
+mod encode;
 pub mod escape;
 pub mod number;
 
 pub use decode::{DecodeError, Decoder, Decoding};
+pub use encode::{Encoder, Layout};

@@ -36,6 +36,8 @@ pub struct Streams {
     pub watched: bool,
     /// Both lead to one place, so messages go through standard output, which keeps the two in exact order.
     pub merged: bool,
+    /// The output will replace the input, so to succeed with some of that unread is a failure.
+    pub replaces_input: bool,
 }
 
 pub struct Input<'a> {

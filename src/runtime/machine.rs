@@ -42,9 +42,19 @@ struct Machine<'a, 'h> {
 }
 
 pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
+    let replaces_input = host.streams.replaces_input;
     let stop = match Machine::new(program, code, host) {
         Ok(mut machine) => {
-            let stop = machine.run();
+            let mut stop = machine.run();
+            if replaces_input && matches!(*stop, Stop::Exit(0)) {
+                stop = match machine.input.at_end(&mut machine.output) {
+                    Ok(true) => stop,
+                    Ok(false) => {
+                        Stop::run("the script stopped before the end of its input, so --in-place would lose the rest")
+                    }
+                    Err(unread) => unread,
+                };
+            }
             match (machine.output.flush(), &*stop) {
                 (Err(unwritten), Stop::Exit(_)) => unwritten,
                 _ => stop,

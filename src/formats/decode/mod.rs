@@ -44,6 +44,12 @@ pub struct Storage {
     pub marked: bool,
 }
 
+impl Default for Storage {
+    fn default() -> Self {
+        Storage { compression: None, encoding: UTF_8, marked: false }
+    }
+}
+
 #[derive(Debug)]
 pub enum DecodeError {
     Io(io::Error),
