@@ -65,6 +65,7 @@ fn a_log_gives_one_result_however_it_is_saved() {
     let variants: [(&[&str], Vec<u8>); _] = [
         (&[], marked.replace('\n', "\r\n").into()),
         (&[], log.trim_end().into()),
+        (&[], log.replace("\"\n", "\" \t\n").into()),
         (&[], little(&marked)),
         (&["--encoding", "shift_jis"], big(&marked)),
         (&["--encoding", "latin-1"], marked.clone().into()),

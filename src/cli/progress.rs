@@ -4,7 +4,7 @@
 //! draws, so the two cannot interleave.
 
 use super::files;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 /// How long nothing must have been written to the terminal.
 const QUIET: Duration = Duration::from_secs(1);
-const TEMPLATE: &str = "{wide_bar} {percent:>3}% {bytes} of {total_bytes}, {eta} left";
+const TEMPLATE: &str = "{wide_bar} {percent:>3}% {bytes} of {total_bytes}, {msg} left";
 
 /// Empty where no bar can be shown.
 pub struct Progress(Option<RefCell<State>>);
@@ -20,6 +20,7 @@ pub struct Progress(Option<RefCell<State>>);
 struct State {
     total: u64,
     read: u64,
+    began: Instant,
     quiet_since: Instant,
     /// The cursor is after text that a bar would overwrite.
     mid_line: bool,
@@ -29,7 +30,8 @@ struct State {
 impl Progress {
     pub fn over(paths: &[PathBuf]) -> Self {
         let total = || paths.iter().map(|path| files::size(path)).sum::<Option<u64>>();
-        let state = |total| State { total, read: 0, quiet_since: Instant::now(), mid_line: false, bar: None };
+        let began = Instant::now();
+        let state = |total| State { total, read: 0, began, quiet_since: began, mid_line: false, bar: None };
         Progress(io::stderr().is_terminal().then(total).flatten().map(state).map(RefCell::new))
     }
 
@@ -62,14 +64,17 @@ impl Read for Counted<'_> {
         let len = self.source.read(buffer)?;
         let state = &mut *self.state.borrow_mut();
         state.read += len as u64;
-        if let Some(bar) = &state.bar {
-            bar.set_position(state.read);
-        } else if !state.mid_line && state.read < state.total && state.quiet_since.elapsed() > QUIET {
+        if state.bar.is_none() && !state.mid_line && state.read < state.total && state.quiet_since.elapsed() > QUIET {
             let style = ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(state.total).with_style(style).with_position(state.read);
-            // What was read before the bar appeared would count as read in no time.
-            bar.reset_eta();
             state.bar = Some(bar.with_finish(ProgressFinish::AndClear));
+        }
+        if let Some(bar) = &state.bar {
+            // The bar's own estimate would count what was read before it appeared as read in no time.
+            let to_go = state.total.saturating_sub(state.read) as f64 / state.read.max(1) as f64;
+            let left = Duration::try_from_secs_f64(state.began.elapsed().as_secs_f64() * to_go).unwrap_or_default();
+            bar.set_message(format!("{:#}", HumanDuration(left)));
+            bar.set_position(state.read);
         }
         Ok(len)
     }
