@@ -20,6 +20,8 @@ use crate::syntax::ast;
 
 /// How deep checking may recurse, through expressions, the functions they call and the types those name.
 const DEPTH: u32 = 20_000;
+/// The stack that it may use for that, of the 256 MB it is given. Only an unoptimised build gets there first.
+const STACK_BYTES: usize = 200 << 20;
 /// What checking one expression counts for in the algebra's budget, which so bounds repeated passes too.
 const STEPS_PER_NODE: usize = 10;
 
@@ -38,6 +40,17 @@ impl From<TooComplex> for Stop {
 }
 
 pub type Outcome<T> = Result<T, Stop>;
+
+/// Exact binder types can be costly, as for a search for `net::Ip`, and a script that checks with wider ones would
+/// check with them too. So they are insisted on only if the script is refused, or asks what they are.
+#[derive(Default)]
+pub struct Precision {
+    pub thorough: bool,
+    /// Some type was left wider than exact.
+    pub fell_short: bool,
+    /// The script uses `typeof`.
+    pub inspected: bool,
+}
 
 pub struct Checker<'a> {
     pub sources: &'a mut Sources,
@@ -59,8 +72,15 @@ pub struct Checker<'a> {
     /// Variables that start as an `Int` and are later given a `Float`.
     pub float_variables: HashSet<Local>,
     pub matchers: Vec<TextMatcher>,
+    pub precision: Precision,
     depth: u32,
+    stack_base: usize,
     out_of_budget: Option<Diagnostic>,
+}
+
+fn stack_position() -> usize {
+    let here = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&here)).addr()
 }
 
 impl<'a> Checker<'a> {
@@ -80,7 +100,9 @@ impl<'a> Checker<'a> {
             loop_types: HashMap::default(),
             float_variables: HashSet::default(),
             matchers: Vec::new(),
+            precision: Precision::default(),
             depth: 0,
+            stack_base: stack_position(),
             out_of_budget: None,
         }
     }
@@ -103,7 +125,7 @@ impl<'a> Checker<'a> {
 
     /// Checks one construct. If that gives up, an error has been reported by the time this returns.
     pub fn attempt<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Option<T> {
-        if self.depth >= DEPTH {
+        if self.depth >= DEPTH || self.stack_base.abs_diff(stack_position()) > STACK_BYTES {
             let message =
                 format!("expressions, and the functions and types they use, nest more than {DEPTH} deep here");
             self.out_of_budget.get_or_insert(Diagnostic::error(Code::TooComplex, span, message));

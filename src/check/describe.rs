@@ -2,15 +2,18 @@
 
 use super::checker::Checker;
 use super::types::Type;
-use crate::regular::{Term, Word, quote};
+use crate::regular::{Item, Term, Word, quote};
 
 /// Past this many characters a set is shown by examples.
 const READABLE_LENGTH: usize = 100;
 /// Past this many items the middle of a witness is left out.
 const READABLE_WITNESS: usize = 240;
 
-/// A witness as a string literal.
+/// A witness as a string literal, or as XML if it holds an element.
 pub fn literal(word: &Word) -> String {
+    if word.0.contains(&Item::Element) {
+        return word.to_string();
+    }
     if word.0.len() <= READABLE_WITNESS {
         return quote(&word.to_string());
     }

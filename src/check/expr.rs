@@ -105,6 +105,7 @@ impl<'a> Checker<'a> {
 
     /// The type of an expression that is never run, so that nothing it would do counts.
     pub fn type_without_running(&mut self, expr: &'a ast::Expr) -> Type {
+        self.precision.inspected = true;
         let (flow, activation) = (self.flow.clone(), self.current.clone());
         self.flow.unreachable = false;
         let (value, _) = self.capture(|checker| checker.value(expr));

@@ -37,7 +37,7 @@ use std::collections::HashSet;
 use typed_arena::Arena;
 
 use crate::diagnostic::{Diagnostic, FileId, Sources};
-use checker::Checker;
+use checker::{Checker, Precision};
 
 /// What to check.
 #[derive(Clone, Copy)]
@@ -75,10 +75,19 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
         // What is missing from a broken tree would only be reported again, as names and types.
         return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };
     }
-    let modules = Arena::new();
-    let mut checker = Checker::new(sources, &modules, options.budget);
-    let (main, types) = checker.script(&script, options);
-    let (mut diagnostics, program) = checker.finish(main);
+    let mut thorough = options.describe_types;
+    let (mut diagnostics, program, types) = loop {
+        let modules = Arena::new();
+        let mut checker = Checker::new(sources, &modules, options.budget);
+        checker.precision.thorough = thorough;
+        let (main, types) = checker.script(&script, options);
+        let Precision { fell_short, inspected, .. } = checker.precision;
+        let (diagnostics, program) = checker.finish(main);
+        if thorough || !fell_short || !(inspected || diagnostics.iter().any(Diagnostic::is_error)) {
+            break (diagnostics, program, types);
+        }
+        thorough = true;
+    };
     diagnostics.extend(syntax_errors);
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
     let mut seen = HashSet::new();

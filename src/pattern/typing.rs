@@ -9,7 +9,8 @@ use super::{Automaton, Tag};
 use crate::regular::{Algebra, Graph, Search, Term, TooComplex};
 
 /// What each exact construction may take at first, so that a hopeless one does not delay its mirror image.
-const FIRST_TRY_STEPS: u64 = 100_000;
+const FIRST_TRY_STEPS: u64 = 60_000;
+const SECOND_TRY_STEPS: u64 = 2_000_000;
 
 /// How a pattern matches all the subjects of a type.
 pub struct Matches {
@@ -24,8 +25,9 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub fn new(algebra: &mut Algebra, automaton: &Automaton, subject: Term) -> Search<Matches> {
-        for steps in [FIRST_TRY_STEPS, 15 * FIRST_TRY_STEPS] {
+    /// Unless `thorough`, settles for a superset as soon as the exact answer proves costly.
+    pub fn new(algebra: &mut Algebra, automaton: &Automaton, subject: Term, thorough: bool) -> Search<Matches> {
+        for steps in [FIRST_TRY_STEPS].into_iter().chain(thorough.then_some(SECOND_TRY_STEPS)) {
             for construction in [Parses::looking_ahead, Parses::tracking_rivals] {
                 let found = algebra.briefly(steps, |algebra| {
                     let parses = construction(algebra, automaton)?;
@@ -39,7 +41,7 @@ impl Matches {
         let parses = algebra.question(|algebra| Parses::ignoring_priority(algebra, automaton))?;
         let any = if algebra.is_subset(subject, Term::STR) == Ok(true) { Term::STR } else { Term::ANY };
         let mut wider = [subject, any].into_iter().map(|subject| {
-            algebra.briefly(15 * FIRST_TRY_STEPS, |algebra| Matches::multiply(algebra, automaton, &parses, subject))
+            algebra.briefly(SECOND_TRY_STEPS, |algebra| Matches::multiply(algebra, automaton, &parses, subject))
         });
         wider.find_map(Result::ok).map(|matches| Matches { exact: false, ..matches }).ok_or(TooComplex)
     }

@@ -29,7 +29,7 @@ fn tight(checker: &mut Checker, sources: &[Term], exact: impl FnOnce(&mut Algebr
 /// What binder 0 takes, when the parts match a text of `subject` one after another.
 fn taken_by(sets: &mut Algebra, parts: Vec<Ordered>, subject: Term) -> Search<Term> {
     let automaton = compile(sets, &[Ordered::Sequence(parts)])?;
-    Matches::new(sets, &automaton, subject)?.bound(sets, 0)
+    Matches::new(sets, &automaton, subject, true)?.bound(sets, 0)
 }
 
 /// The text that an argument is sure to be, if there is just one and it is not empty.
@@ -65,7 +65,7 @@ pub fn fields(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let (text, word) = (call.text(checker, 0)?, checker.built_in_set(r"/\S+/"));
     let field = tight(checker, &[text], |sets| {
         let automaton = compile_rewrite(sets, &[Ordered::Longest(word).bound(0)])?;
-        Matches::new(sets, &automaton, text)?.bound(sets, 0)
+        Matches::new(sets, &automaton, text, true)?.bound(sets, 0)
     });
     call.gives(Builtin::Fields, Type::list(Type::Sequence(field)))
 }
@@ -151,7 +151,7 @@ pub fn replace(checker: &mut Checker, call: Call) -> Outcome<Typed> {
             return Ok(sets.star(piece));
         };
         let automaton = compile_rewrite(sets, &[Ordered::text(&old)])?;
-        Matches::new(sets, &automaton, text)?.rewritten(sets, &[new])
+        Matches::new(sets, &automaton, text, true)?.rewritten(sets, &[new])
     });
     call.gives(Builtin::Replace, Type::Sequence(replaced))
 }

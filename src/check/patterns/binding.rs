@@ -160,8 +160,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn matches(&mut self, automaton: &Automaton, subject: Term, span: Span) -> Outcome<Matches> {
-        let matches = Matches::new(&mut self.sets, automaton, subject)?;
-        if !matches.exact {
+        let matches = Matches::new(&mut self.sets, automaton, subject, self.precision.thorough)?;
+        self.precision.fell_short |= !matches.exact;
+        if !matches.exact && self.precision.thorough {
             let warning =
                 Diagnostic::warning(Code::TooComplex, span, "finding exact types for this match passed the budget")
                     .note("the types used instead hold every value that can occur, and perhaps more");

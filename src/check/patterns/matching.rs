@@ -158,13 +158,13 @@ impl<'a> Checker<'a> {
     pub fn match_arms(
         &mut self,
         subject: &Typed,
-        variable: Option<Local>,
+        mut variable: Option<Local>,
         arms: &'a [ast::Arm],
         want: Want,
         unmatched: Option<&dyn Fn(&mut Self) -> Typed>,
         span: Span,
     ) -> Outcome<CheckedArms> {
-        let (fork, moment, all) = (self.fork(), self.scopes.now(), self.all_values(&subject.ty));
+        let (fork, all) = (self.fork(), self.all_values(&subject.ty));
         let (mut left, mut sure) = (all.clone(), true);
         let (mut heads, mut branches, mut guard_effects) = (Vec::new(), Vec::<Branch>::new(), Vec::new());
         for arm in arms {
@@ -173,11 +173,9 @@ impl<'a> Checker<'a> {
             if sure && !all.is_empty() && split.as_ref().is_some_and(|split| split.taken.is_empty()) {
                 self.dead_arm(&arm.pattern, subject, &all);
             }
-            // A guard that assigned the variable has parted it from the subject.
-            let variable = variable.filter(|&local| !self.scopes.assigned_since(local, moment));
             let mut side =
                 self.narrowed_side(variable, &subject.ty, split.as_ref().map(|split| &split.taken), bindings);
-            let mut untaken = self.flow.clone();
+            let (mut untaken, moment) = (self.flow.clone(), self.scopes.now());
             let guard = arm.guard.as_ref().map(|guard| {
                 let (Condition { code, holds, fails }, effect) =
                     self.on_side(&side, |checker| checker.capture(|checker| checker.condition(guard)));
@@ -188,6 +186,8 @@ impl<'a> Checker<'a> {
                 untaken = self.either(untaken.clone(), fails.flow);
                 (code, effect)
             });
+            // A guard that assigned the variable has parted it from the subject.
+            variable = variable.filter(|&local| !self.scopes.assigned_since(local, moment));
             branches.push(self.branch(&side, |checker| checker.expr(&arm.body, want)));
             self.flow = untaken;
             if let Some(split) = split.filter(|_| guard.is_none()) {

@@ -64,3 +64,18 @@ fn large_regular_scripts_stay_within_the_budget() {
         assert_eq!(checked(&script).1, "");
     }
 }
+
+#[test]
+fn costly_exact_types_are_found_only_when_they_matter() {
+    let said = |script: &str| {
+        let mut sources = Sources::default();
+        let file = sources.add("script.rlm", script);
+        let checked = check(&mut sources, Entry::Script(file), Options { budget: 1, describe_types: false });
+        checked.diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>()
+    };
+    let hopeless = "if read_line() is /[ab]{20}a(?<middle>[ab]*)a[ab]{20}/";
+    assert_eq!(said(&format!("{hopeless} {{ println(middle) }}")), [""; 0]);
+    assert_eq!(said(&format!("{hopeless} {{ prove typeof(middle) <= Line }}")), ["too-complex"]);
+    let costly = "if read_line() is /[ab]{11}a[ab]*a[ab]{11}/ \"=\" key \"=\" _";
+    assert_eq!(said(&format!("{costly} {{ let _: /[^=]*/ = key }}")), [""; 0]);
+}
