@@ -115,7 +115,10 @@ impl<'a> Checker<'a> {
 
     fn dropped(&mut self, value: Typed) -> Outcome<Typed> {
         // To read a line and drop it is how a header is skipped.
-        let skips = matches!(value.code, Expr::Builtin { builtin: Builtin::ReadLine | Builtin::ReadAll, .. });
+        let skips = matches!(
+            value.code,
+            Expr::Builtin { builtin: Builtin::ReadLine | Builtin::ReadAll | Builtin::ReadTyped { .. }, .. }
+        );
         if !skips && !value.ty.is_subtype(&Type::EMPTY, &mut self.sets)? {
             let help = match value.ty {
                 Type::List(_) | Type::Map(..) => {

@@ -25,6 +25,7 @@ mod operators;
 mod output;
 mod patterns;
 pub mod program;
+pub mod reading;
 mod scope;
 mod script;
 #[cfg(test)]
@@ -53,7 +54,9 @@ pub enum Entry {
 }
 
 #[derive(Clone, Copy)]
-pub struct Options {
+pub struct Options<'t> {
+    /// Sources that each declare one type, which replaces the script's own of that name.
+    pub given_types: &'t [FileId],
     /// How many times the usual work the checker may do.
     pub budget: u32,
     /// Whether to fill `Checked::types`.
@@ -70,7 +73,7 @@ pub struct Checked {
 }
 
 pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
-    let (script, syntax_errors) = script::Script::parse(sources, entry);
+    let (script, syntax_errors) = script::Script::parse(sources, entry, options.given_types);
     if syntax_errors.iter().any(Diagnostic::is_error) {
         // What is missing from a broken tree would only be reported again, as names and types.
         return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };

@@ -12,8 +12,11 @@ use crate::regular::Term;
 use crate::syntax::ast::{Block, Name, StatementKind};
 use crate::syntax::parse_script;
 
-const STANDARD: [(&str, &str); 2] =
-    [("json", include_str!("../../std/json.rlm")), ("net", include_str!("../../std/net.rlm"))];
+const STANDARD: [(&str, &str); 3] = [
+    ("csv", include_str!("../../std/csv.rlm")),
+    ("json", include_str!("../../std/json.rlm")),
+    ("net", include_str!("../../std/net.rlm")),
+];
 
 pub struct Modules<'a> {
     trees: &'a Arena<Block>,

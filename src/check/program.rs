@@ -4,6 +4,7 @@
 //! given only operands of the kinds it names. An expression that never yields (`Break`, a call of `Fail`)
 //! may stand anywhere, in the middle of another too. Records are tuples, their fields sorted by name.
 
+use super::reading::{Expected, Stream};
 use crate::diagnostic::Span;
 use crate::pattern::Automaton;
 
@@ -212,6 +213,8 @@ pub enum Pattern {
 pub enum Source {
     /// The lines of the input that nothing has read yet.
     Lines,
+    /// Any other stream. Its operands are a path and a separator, each `None` if it is not given.
+    Stream(Box<Stream>, Vec<Expr>),
     /// From the first `Int` up to, and without, the second.
     Range(Box<Expr>, Box<Expr>),
     List(Box<Expr>),
@@ -315,6 +318,11 @@ pub enum Builtin {
     ReadLine,
     /// All that is unread, with its line ends.
     ReadAll,
+    /// One of those two, which fails on text that is not as expected.
+    ReadTyped {
+        all: bool,
+        expected: Expected,
+    },
     AtEnd,
     /// Of the line last read; `-` for standard input.
     FileName,

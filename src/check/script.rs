@@ -27,14 +27,15 @@ pub struct Each {
 }
 
 impl Script {
-    pub fn parse(sources: &Sources, entry: Entry) -> (Script, Vec<Diagnostic>) {
+    pub fn parse(sources: &Sources, entry: Entry, given_types: &[FileId]) -> (Script, Vec<Diagnostic>) {
         let mut errors = Vec::new();
         let mut block = |file: FileId| {
             let parsed = parse_script(file, sources.text(file));
             errors.extend(parsed.diagnostics);
             parsed.value
         };
-        let script = match entry {
+        let given: Vec<Block> = given_types.iter().copied().map(&mut block).collect();
+        let mut script = match entry {
             Entry::Script(file) => Script { main: Some(block(file)), each: None },
             Entry::Each { arms: file, begin, end, keep } => {
                 let (main, end, arms) =
@@ -44,7 +45,19 @@ impl Script {
                 Script { main, each: Some(Each { arms: arms.value, span, keep, end }) }
             }
         };
+        given.into_iter().for_each(|declaration| script.define(declaration));
         (script, errors)
+    }
+
+    /// Puts a `type` declaration first, and drops the top level's own of that name.
+    fn define(&mut self, mut declaration: Block) {
+        fn declared(statement: &Statement) -> Option<&str> {
+            if let StatementKind::Type { name, .. } = &statement.kind { Some(&name.text) } else { None }
+        }
+        let Some(given) = declaration.statements.pop() else { return };
+        let main = self.main.get_or_insert(declaration);
+        main.statements.retain(|statement| declared(statement) != declared(&given));
+        main.statements.insert(0, given);
     }
 }
 

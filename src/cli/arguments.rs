@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+use super::given_types::GivenTypes;
 use super::limits::Limits;
 use super::reading::Reading;
 use super::writing::Writing;
@@ -96,6 +97,11 @@ pub struct Setting {
     /// Make `arg("NAME")` give TEXT
     #[arg(long = "arg", value_name = "NAME=TEXT", value_parser = named_text)]
     pub arguments: Vec<(String, String)>,
+    #[command(flatten)]
+    pub given_types: GivenTypes,
+    /// Set aside in FILE each line or CSV row that is not of its type, and go on
+    #[arg(long, value_name = "FILE")]
+    pub rejects: Option<PathBuf>,
     /// Use at most N threads
     #[arg(long, value_name = "N", value_parser = thread_count)]
     jobs: Option<NonZeroUsize>,
@@ -121,6 +127,8 @@ pub struct Check {
     /// Print errors and warnings on standard output, one JSON object a line
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub given_types: GivenTypes,
     #[command(flatten)]
     pub limits: Limits,
 }

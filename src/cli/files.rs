@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::progress::Progress;
+use super::rejects::RejectsFile;
 use super::terminal::complain;
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 use crate::formats::Decoding;
@@ -78,6 +79,17 @@ pub fn input<'a>(path: &'a Path, decoding: &Decoding, progress: &'a Progress) ->
 pub fn size(path: &Path) -> Option<u64> {
     let metadata = fs::metadata(if is_stdin(path) { Path::new("/dev/stdin") } else { path }).ok()?;
     metadata.is_file().then_some(metadata.len())
+}
+
+/// A file that the script names. It is read like any input.
+pub fn named<'a>(name: &str, decoding: &Decoding, rejects: Option<&RejectsFile>) -> Input<'a> {
+    let path = PathBuf::from(name);
+    let allowed = rejects.map_or(Ok(()), |rejects| rejects.refuse_as_input(&path));
+    let open = move || {
+        allowed?;
+        open(&path).map(|file| file as Box<dyn Read + 'a>)
+    };
+    Input { name: name.to_owned(), decoding: decoding.clone(), open: Box::new(open) }
 }
 
 fn probe(path: &Path) -> io::Result<()> {

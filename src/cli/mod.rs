@@ -2,9 +2,11 @@
 
 mod arguments;
 mod files;
+mod given_types;
 mod limits;
 mod progress;
 mod reading;
+mod rejects;
 mod replacement;
 mod terminal;
 mod writing;
@@ -15,7 +17,9 @@ use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host};
 use arguments::{Check, Command, Each, Run, Setting};
 use files::Script;
+use rejects::RejectsFile;
 use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 use std::{env, process, thread};
 use writing::{Channels, Job};
 
@@ -72,7 +76,11 @@ fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -
 }
 
 /// Checks every script whatever becomes of the others, and gives the worst status.
-fn check_all(Check { source, files, types, json, limits }: Check, sources: &mut Sources) -> u8 {
+fn check_all(Check { source, files, types, json, limits, given_types }: Check, sources: &mut Sources) -> u8 {
+    let given_types = &match given_types.load(sources) {
+        Ok(files) => files,
+        Err(status) => return status,
+    };
     let several = files.len() + usize::from(source.is_some()) > 1;
     let mut unwritten = None;
     let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
@@ -84,7 +92,7 @@ fn check_all(Check { source, files, types, json, limits }: Check, sources: &mut 
         let file = load(script?, sources, &mut report)?;
         let checked = checked(
             Entry::Script(file),
-            Options { budget: limits.budget(), describe_types: types },
+            Options { given_types, budget: limits.budget(), describe_types: types },
             sources,
             &mut report,
         );
@@ -120,12 +128,24 @@ fn checked(
 
 fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
-    let checked =
-        checked(entry, Options { budget: setting.limits.budget(), describe_types: false }, sources, terminal::report);
+    let given_types = &setting.given_types.load(sources)?;
+    let checked = checked(
+        entry,
+        Options { given_types, budget: setting.limits.budget(), describe_types: false },
+        sources,
+        terminal::report,
+    );
     let program = checked.program.as_ref().ok_or(REFUSED)?;
+    let inputs = files::readable(setting.inputs)?;
+    let script = if let Entry::Script(file) = entry { Some(Path::new(sources.name(file))) } else { None };
+    let others = inputs.iter().map(PathBuf::as_path).chain(script).chain(setting.writing.output.as_deref());
+    let rejects = setting.rejects.as_deref().map(|path| RejectsFile::open(path, others)).transpose()?;
+    let decoding = setting.reading.decoding();
     let run = |Channels { inputs, stdout, stderr, streams }: Channels| {
         let host = Host {
             inputs,
+            named_file: &|name| files::named(name, &decoding, rejects.as_ref()),
+            rejects: rejects.as_ref().map(|file| &file.sink),
             stdout,
             stderr,
             streams,
@@ -136,9 +156,9 @@ fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
         };
         runtime::run(program, host)
     };
-    let job =
-        Job { run: &run, report: &|failure| report_failure(failure, sources), decoding: setting.reading.decoding() };
-    setting.writing.carry_out(&job, setting.inputs)
+    let job = Job { run: &run, report: &|failure| report_failure(failure, sources), decoding: decoding.clone() };
+    let outcome = setting.writing.carry_out(&job, inputs);
+    rejects.as_ref().map_or(outcome, |file| file.finish(outcome))
 }
 
 /// `RELAM_ENGINE` lets tests run a script on each engine. It is no promise to users.

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 pub struct Writing {
     /// Write to FILE, which is replaced only if the run succeeds
     #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Run once for each input, and replace it with what is printed, keeping its encoding and line ends
     #[arg(long, conflicts_with = "output")]
     in_place: bool,
@@ -41,7 +41,6 @@ impl Writing {
         if self.in_place {
             return job.edit_all(&paths);
         }
-        let paths = files::readable(paths)?;
         let progress = Progress::over(&paths);
         let outcome = match self.output.filter(|path| !files::is_stdin(path)) {
             Some(path) => job.write_to(&path, &paths, &progress),
@@ -86,15 +85,15 @@ impl Job<'_> {
 
     /// Stops at the first file that fails. Those before it stay replaced.
     fn edit_all(&self, paths: &[PathBuf]) -> Outcome {
-        if paths.is_empty() || paths.iter().any(|path| files::is_stdin(path)) {
+        if paths.iter().any(|path| files::is_stdin(path)) {
             let help = "name the files to change, or use `--output FILE`";
             return Err(complain(FailureKind::Io, "--in-place cannot replace standard input", Some(help)));
         }
         let mut targets = Vec::new();
-        for path in files::readable(paths.to_vec())? {
+        for path in paths {
             let target =
-                replaceable(&path).and_then(|target| target.ok_or(io::Error::other("it is not a regular file")));
-            targets.push(target.map_err(|error| unwritable(&path, &error))?);
+                replaceable(path).and_then(|target| target.ok_or(io::Error::other("it is not a regular file")));
+            targets.push(target.map_err(|error| unwritable(path, &error))?);
         }
         let progress = Progress::over(paths);
         for (done, (path, target)) in paths.iter().zip(targets).enumerate() {

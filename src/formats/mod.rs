@@ -1,5 +1,6 @@
 //! Reading and writing data: decoding input, and the text of numbers, JSON strings and table cells.
 
+pub mod csv;
 mod decode;
 mod encode;
 pub mod escape;

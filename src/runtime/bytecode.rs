@@ -3,6 +3,7 @@
 use super::builtins::{Borrowing, Consuming, Writing};
 use super::matching::Plan;
 use crate::check::program::{Arithmetic, Comparison, MatcherId, Shape, Update};
+use crate::check::reading::{Expected, Stream};
 use crate::diagnostic::Span;
 
 pub struct Code {
@@ -17,6 +18,8 @@ pub struct Code {
     pub statics: Vec<Constant>,
     /// Indexed by `MatcherId`.
     pub plans: Vec<Plan>,
+    /// Whether some loop reads the run's own inputs as CSV.
+    pub reads_csv: bool,
 }
 
 /// Its first registers hold its arguments, and then the values that it captures.
@@ -140,6 +143,10 @@ pub enum Op {
     /// The entry of a list or map, as an option unless `fallback` stands in for a missing one.
     Get { to: Slot, collection: Slot, key: Slot, fallback: Option<Slot> },
     Ask { query: Query, to: Slot, name: Slot },
+    ReadTyped { all: bool, to: Slot, expected: Box<Expected> },
+    /// Makes a stream the one that `NextRecord` walks, until the matching `EndStream`.
+    StartStream { path: Slot, separator: Slot, stream: Box<Stream> },
+    EndStream,
 
     Concat { to: Slot, pieces: Box<[Slot]> },
     Append { text: Slot, pieces: Box<[Slot]> },
@@ -170,8 +177,9 @@ pub enum Op {
     IfEqual { when: bool, target: Target, left: Slot, right: Slot },
     IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
-    /// These four test whether there is a next item.
+    /// These five test whether there is a next item.
     NextLine { when: bool, target: Target, to: Slot },
+    NextRecord { when: bool, target: Target, to: Slot },
     NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
     NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
     /// The next entry of a map, or the next items of two lists, without making a tuple of them.

@@ -3,14 +3,19 @@
 use std::fmt;
 use std::io::{self, Read, Write};
 
+use super::input::Rejects;
 use crate::diagnostic::Span;
 use crate::formats::Decoding;
 use crate::matcher::Engine;
 
 /// A run buffers its own reads and writes, so the streams here are best unbuffered.
-pub struct Host<'a> {
+pub struct Host<'a, 'i> {
     /// Read in order, as one stream of lines.
-    pub inputs: Vec<Input<'a>>,
+    pub inputs: Vec<Input<'i>>,
+    /// The input that a script means by a path.
+    pub named_file: &'a dyn Fn(&str) -> Input<'i>,
+    /// If present, lines and rows that are not of their type go here, and the run goes on.
+    pub rejects: Option<&'a Rejects>,
     pub stdout: &'a mut dyn Write,
     pub stderr: &'a mut dyn Write,
     pub streams: Streams,

@@ -1,5 +1,12 @@
 //! The inputs as one stream of lines, each a slice of the block that it was read into.
 
+mod layout;
+mod mismatch;
+mod records;
+mod rejects;
+mod streams;
+mod table;
+
 use std::io::{self, Read};
 use std::mem;
 use std::ops::Range;
@@ -11,10 +18,34 @@ use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
 use crate::formats::{DecodeError, Decoder};
+pub use records::Context;
+pub use rejects::Rejects;
+pub use streams::Walks;
 
 const BLOCK_BYTES: usize = 128 << 10;
 const MIN_READ_BYTES: usize = 4 << 10;
 const MAX_SPARE_BLOCKS: usize = 3;
+
+/// What becomes of the `\r` of a `\r\n`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Returns {
+    /// The decoder drops it.
+    Dropped,
+    /// It stays in the block, so that a line can be set aside as it was, and goes when the line is cut out.
+    Kept,
+    /// The same, for quoted cells to keep. A `\r` alone may end a row too.
+    KeptForCsv,
+}
+
+impl Returns {
+    pub fn needed(csv: bool, rejects: Option<&Rejects>) -> Returns {
+        match (csv, rejects) {
+            (true, _) => Returns::KeptForCsv,
+            (false, Some(_)) => Returns::Kept,
+            (false, None) => Returns::Dropped,
+        }
+    }
+}
 
 pub struct Reader<'a> {
     waiting: vec::IntoIter<Input<'a>>,
@@ -31,12 +62,19 @@ pub struct Reader<'a> {
     /// The same for the last input before it that had any.
     earlier: Option<(Value, u64)>,
     exhausted: bool,
+    /// How many inputs have been opened.
+    opened: usize,
+    returns: Returns,
+    /// The block holds the `\r` of each `\r\n`, and lines must not.
+    drops_returns: bool,
+    /// The most bytes in a line or record.
+    longest: usize,
     /// Bytes read, less any that the machine has subtracted.
     pub volume: isize,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(inputs: Vec<Input<'a>>) -> Outcome<Self> {
+    pub fn new(inputs: Vec<Input<'a>>, returns: Returns, longest: usize) -> Outcome<Self> {
         Ok(Reader {
             name: Value::new_text(inputs.first().map_or("-", |input| &input.name).as_bytes())?,
             waiting: inputs.into_iter(),
@@ -47,6 +85,10 @@ impl<'a> Reader<'a> {
             line: 0,
             earlier: None,
             exhausted: false,
+            opened: 0,
+            returns,
+            drops_returns: false,
+            longest,
             volume: 0,
         })
     }
@@ -69,12 +111,18 @@ impl<'a> Reader<'a> {
         &self.block.bytes()[self.unread..]
     }
 
+    /// Where the line ends whose line feed is at this offset in what is unread.
+    #[inline(always)]
+    fn without_return(&self, end: usize) -> usize {
+        if self.drops_returns && self.rest()[..end].ends_with(b"\r") { end - 1 } else { end }
+    }
+
     #[inline(always)]
     fn pass_line(&mut self, len: usize, terminator: usize) -> Range<usize> {
-        let start = self.unread;
+        let (start, kept) = (self.unread, if terminator > 0 { self.without_return(len) } else { len });
         self.unread += len + terminator;
         self.line += 1;
-        start..start + len
+        start..start + kept
     }
 
     fn cut_line(&mut self, len: usize, terminator: usize) -> Value {
@@ -116,17 +164,25 @@ impl<'a> Reader<'a> {
             // Opening a named pipe waits for its writer.
             output.flush()?;
             let source = (input.open)().map_err(|error| self.unreadable(&error))?;
-            self.decoder = Some(Decoder::new(source, input.decoding));
+            self.drops_returns = self.returns != Returns::Dropped && !input.decoding.raw;
+            self.opened += 1;
+            let decoder = self.decoder.insert(Decoder::new(source, input.decoding));
+            if self.returns != Returns::Dropped {
+                decoder.keep_returns(self.returns == Returns::KeptForCsv);
+            }
         }
         Ok(false)
     }
 
     /// Lines do not run across inputs here either: one that lacks its line feed gets one, unless it is the last.
-    pub fn read_all(&mut self, output: &mut Output) -> Outcome<Value> {
+    /// `starts` is told each input's offset in the text, its name, and its first line there.
+    pub fn read_all(&mut self, output: &mut Output, mut starts: impl FnMut(usize, &Value, u64)) -> Outcome<Value> {
         let mut all = Value::new_text(b"")?;
         while !self.at_end(output)? {
-            while self.fill(output)? {}
-            let text = self.block.text().subtext(self.unread..self.block.len());
+            while self.fill_up_to(usize::MAX, output)? {}
+            let text = self.without_returns(self.peek(0, self.rest().len()))?;
+            let joint = all.bytes().last().is_some_and(|&last| last != b'\n');
+            starts(all.text_len() + usize::from(joint), &self.name, self.line + 1);
             self.unread = self.block.len();
             let unterminated = !text.bytes().ends_with(b"\n");
             self.line += memchr::memchr_iter(b'\n', text.bytes()).count() as u64 + u64::from(unterminated);
@@ -142,13 +198,22 @@ impl<'a> Reader<'a> {
 
     /// Adds to what is unread, unless the current input has ended.
     fn fill(&mut self, output: &mut Output) -> Outcome<bool> {
+        if self.rest().len() > self.longest {
+            return Err(self.too_long());
+        }
+        self.fill_up_to(self.longest, output)
+    }
+
+    /// Reads little beyond `limit` unread bytes, so that a line longer than that is never seen whole.
+    fn fill_up_to(&mut self, limit: usize, output: &mut Output) -> Outcome<bool> {
         let Some(mut decoder) = self.decoder.take() else { return Ok(false) };
         if self.block.unfilled().len() < MIN_READ_BYTES {
-            self.change_block()?;
+            self.change_block(limit)?;
         }
         output.flush()?;
+        let allowed = (limit - self.rest().len()).clamp(Decoder::<&[u8]>::MIN_BUFFER, BLOCK_BYTES);
         let space = self.block.unfilled();
-        let most = space.len().min(BLOCK_BYTES);
+        let most = space.len().min(allowed);
         let added = decoder.read(&mut space[..most]).map_err(|error| self.undecodable(error))?;
         self.block.advance(added);
         self.volume += added as isize;
@@ -156,10 +221,15 @@ impl<'a> Reader<'a> {
         Ok(added > 0)
     }
 
-    /// Moves what is unread to a block with room for at least as much again.
-    fn change_block(&mut self) -> Outcome {
+    /// Moves what is unread to a block with room for at least as much again, within the limit.
+    fn change_block(&mut self, limit: usize) -> Outcome {
         let kept = self.rest().len();
-        let capacity = kept.saturating_mul(2).min(Block::MAX_CAPACITY).max(kept + MIN_READ_BYTES).max(BLOCK_BYTES);
+        let capacity = kept
+            .saturating_mul(2)
+            .min(limit.saturating_add(MIN_READ_BYTES))
+            .min(Block::MAX_CAPACITY)
+            .max(kept + MIN_READ_BYTES)
+            .max(BLOCK_BYTES);
         let spare = self.spares.iter_mut().position(|spare| spare.capacity() == capacity && spare.try_clear());
         let mut block = match spare {
             Some(index) => self.spares.remove(index),
@@ -181,6 +251,16 @@ impl<'a> Reader<'a> {
             (_, 0) => "read_line is at the end of the input, which is empty".to_owned(),
             (name, line) => format!("read_line is at the end of the input, after {}:{line}", shown_name(name.str())),
         })
+    }
+
+    #[cold]
+    fn too_long(&self) -> Box<Stop> {
+        let message = format!(
+            "this line or record is longer than the limit of {} bytes, which `--limit line=N` raises",
+            self.longest
+        );
+        let place = Some(InputPlace { file: self.name.str().to_owned(), line: self.line + 1, column: None });
+        Box::new(Stop::Failure(Failure { kind: FailureKind::Limit, message, span: None, place }))
     }
 
     fn unreadable(&self, error: &io::Error) -> Box<Stop> {

@@ -4,13 +4,14 @@ use super::builtins::{self, json, number};
 use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
 use super::frame::Frame;
 use super::host::{Failure, FailureKind, Host};
-use super::input::Reader;
+use super::input::{Context, Reader, Rejects, Returns, Walks};
 use super::matching::Matchers;
 use super::operations;
 use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{self, Map, Packer, Value};
 use crate::check::program::{Arithmetic, Program};
+use crate::check::reading::Expected;
 
 /// Allowed beyond the limit on nested calls, for the calls that lead up to a recursion.
 const SPARE_DEPTH: usize = 100;
@@ -36,6 +37,8 @@ struct Machine<'a, 'h> {
     matchers: Matchers<'a>,
     packer: Packer,
     input: Reader<'h>,
+    walks: Walks<'a, 'h>,
+    rejects: Option<&'a Rejects>,
     output: Output<'a>,
     arguments: Vec<(String, String)>,
     environment: &'a dyn Fn(&str) -> Option<String>,
@@ -55,7 +58,8 @@ pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
                     Err(unread) => unread,
                 };
             }
-            match (machine.output.flush(), &*stop) {
+            let set_aside = machine.rejects.map_or(Ok(()), Rejects::flush);
+            match (set_aside.and(machine.output.flush()), &*stop) {
                 (Err(unwritten), Stop::Exit(_)) => unwritten,
                 _ => stop,
             }
@@ -69,7 +73,7 @@ pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
 }
 
 impl<'a, 'h: 'a> Machine<'a, 'h> {
-    fn new(program: &'a Program, code: &'a Code, host: Host<'h>) -> Outcome<Self> {
+    fn new<'o: 'a>(program: &'a Program, code: &'a Code, host: Host<'o, 'h>) -> Outcome<Self> {
         let value = |constant: &Constant| match *constant {
             Constant::Text(ref text) => Value::new_text(text.as_bytes()),
             Constant::Int(number) => Ok(number.into()),
@@ -85,7 +89,9 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             most_callers: host.limits.call_depth,
             matchers: Matchers::new(&program.matchers, &code.plans, host.engine),
             packer: Packer::default(),
-            input: Reader::new(host.inputs)?,
+            input: Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits.line_bytes)?,
+            walks: Walks::new(host.named_file, host.rejects),
+            rejects: host.rejects,
             output: Output::new(host.stdout, host.stderr, host.streams),
             arguments: host.arguments,
             environment: host.environment,
@@ -240,6 +246,15 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     frame = current_frame!();
                     frame.set(to, answer);
                 }
+                Op::ReadTyped { all, to, ref expected } => {
+                    let text = attempt!(self.read_typed(all, expected));
+                    frame = current_frame!();
+                    frame.set(to, text);
+                }
+                Op::StartStream { path, separator, ref stream } => {
+                    attempt!(self.walks.start(stream, frame.get(path), frame.get(separator), &self.input));
+                }
+                Op::EndStream => self.walks.end(),
 
                 Op::Concat { to, ref pieces } => {
                     let text = attempt!(operations::concat(frame.reborrow(), pieces, &mut self.output.builder));
@@ -316,6 +331,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     }
                     jump_if!(more == when, target);
                 }
+                Op::NextRecord { when, target, to } => {
+                    let record = attempt!(self.next_record());
+                    frame = current_frame!();
+                    jump_if!(record.map(|record| frame.set(to, record)).is_some() == when, target);
+                }
                 Op::NextInt { when, target, to, cursor, end } => {
                     let number = frame.register(cursor).int();
                     let more = number < frame.get(end).int();
@@ -375,7 +395,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             &mut *stop
         {
             failure.span = self.code.spans[at];
-            failure.place = self.input.place();
+            failure.place = self.walks.place().or_else(|| self.input.place());
         }
         stop
     }
@@ -400,13 +420,34 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         }
     }
 
-    #[inline(never)]
-    fn next_line(&mut self) -> Outcome<Option<Value>> {
+    #[inline(always)]
+    fn evacuate_if_due(&mut self) -> Outcome {
         if self.input.volume > MIN_EVACUATION_INTERVAL as isize {
             let live = value::evacuate([&mut self.stack, &mut self.statics], &mut self.packer)?;
             self.input.volume = -(live.saturating_mul(INTERVAL_PER_LIVE_VALUE).min(isize::MAX as usize) as isize);
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn next_line(&mut self) -> Outcome<Option<Value>> {
+        self.evacuate_if_due()?;
         self.input.next_line(&mut self.output)
+    }
+
+    #[inline(never)]
+    fn next_record(&mut self) -> Outcome<Option<Value>> {
+        self.evacuate_if_due()?;
+        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: self.rejects };
+        self.walks.next(&mut self.input, &mut context)
+    }
+
+    /// A single read cannot go on without its value, so it sets nothing aside.
+    #[inline(never)]
+    fn read_typed(&mut self, all: bool, expected: &Expected) -> Outcome<Value> {
+        self.evacuate_if_due()?;
+        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: None };
+        self.input.read_typed(all, expected, &mut context)
     }
 
     #[inline(never)]
@@ -414,7 +455,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         let optional = |text: Option<&str>| Ok(text.map(|text| Value::new_text(text.as_bytes())).transpose()?.into());
         match query {
             Query::ReadLine => self.next_line()?.ok_or_else(|| self.input.ended_early()),
-            Query::ReadAll => self.input.read_all(&mut self.output),
+            Query::ReadAll => self.input.read_all(&mut self.output, |_, _, _| {}),
             Query::AtEnd => self.input.at_end(&mut self.output).map(Value::from),
             Query::FileName => Ok(self.input.position().0.clone()),
             Query::LineNumber => Ok((self.input.position().1 as i64).into()),

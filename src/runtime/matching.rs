@@ -9,6 +9,7 @@ use super::stop::Outcome;
 use super::value::{Builder, Value};
 use crate::check::program::{MatcherId, TextMatcher};
 use crate::matcher::{Engine, Event, Matcher};
+use crate::pattern::Automaton;
 
 /// How a matcher's events become values. A level is an index into the `levels` of a `Bind` op.
 #[derive(Debug, Default)]
@@ -176,6 +177,10 @@ impl<'a> Matchers<'a> {
         let built = sources.iter().map(|_| None).collect();
         let positions = vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)];
         Matchers { sources, plans, engine, built, scans: Vec::new(), events: Vec::new(), positions, parts: Vec::new() }
+    }
+
+    pub fn automaton(&self, id: MatcherId) -> &Automaton {
+        &self.sources[id.0 as usize].automaton
     }
 
     /// The arm that matches.

@@ -14,10 +14,11 @@ mod stop;
 mod value;
 
 pub use host::{Failure, FailureKind, Host, Input, Limits, Streams};
+pub use input::Rejects;
 
 use crate::check::program::Program;
 
 /// Runs the program to its end, and gives its exit status. A closed output pipe ends it quietly with 0.
-pub fn run(program: &Program, host: Host<'_>) -> Result<u8, Failure> {
+pub fn run(program: &Program, host: Host<'_, '_>) -> Result<u8, Failure> {
     machine::run(program, &compile::compile(program), host)
 }

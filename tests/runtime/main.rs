@@ -3,8 +3,10 @@
 mod builtins;
 mod collections;
 mod control;
+mod csv;
 mod harness;
 mod input;
 mod matching;
 mod output;
 mod scale;
+mod streams;

@@ -1,11 +1,11 @@
 //! Output, input, and ending the run.
 
-use super::{Call, Entry, entry, stream};
+use super::{Call, Entry, entry};
 use crate::check::blame::Role;
 use crate::check::checker::{Checker, Outcome};
 use crate::check::effect::{Effect, Way};
 use crate::check::expr::Typed;
-use crate::check::program::{Builtin, Expr, Source};
+use crate::check::program::{Builtin, Expr};
 use crate::check::types::Type;
 use crate::diagnostic::Span;
 use crate::regular::Term;
@@ -16,14 +16,11 @@ pub const TABLE: &[Entry] = &[
     entry("eprintln(text?)", eprintln),
     entry("fail(message)", fail),
     entry("exit(code)", exit),
-    entry("read_line()", read_line),
-    entry("read_all()", |checker, call| reading(checker, call, Builtin::ReadAll, Type::STR)),
-    entry("at_end()", |checker, call| reading(checker, call, Builtin::AtEnd, Type::Bool)),
+    entry("at_end()", at_end),
     entry("file_name()", |_, call| call.gives(Builtin::FileName, Type::STR)),
     entry("line_number()", |_, call| call.gives(Builtin::LineNumber, Type::Int)),
     entry("arg(name)", |checker, call| setting(checker, call, Builtin::Arg)),
     entry("env(name)", |checker, call| setting(checker, call, Builtin::Env)),
-    stream("lines()", lines),
 ];
 
 impl Checker<'_> {
@@ -90,22 +87,13 @@ fn exit(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     call.gives(Builtin::Exit, Type::NEVER)
 }
 
-fn reading(checker: &mut Checker, call: Call, builtin: Builtin, ty: Type) -> Outcome<Typed> {
+fn at_end(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     checker.current.conduct.reads.get_or_insert(call.span);
-    call.gives(builtin, ty)
-}
-
-fn read_line(checker: &mut Checker, call: Call) -> Outcome<Typed> {
-    let line = Type::Sequence(checker.line());
-    reading(checker, call, Builtin::ReadLine, line)
+    call.gives(Builtin::AtEnd, Type::Bool)
 }
 
 /// `arg` or `env`.
 fn setting(checker: &mut Checker, call: Call, builtin: Builtin) -> Outcome<Typed> {
     call.text(checker, 0)?;
     call.gives(builtin, Type::option(Type::STR))
-}
-
-fn lines(checker: &mut Checker, _: Call) -> Outcome<(Source, Type)> {
-    Ok((Source::Lines, Type::Sequence(checker.line())))
 }

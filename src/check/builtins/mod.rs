@@ -4,6 +4,7 @@ mod case;
 mod collections;
 mod io;
 mod numbers;
+mod streams;
 mod text;
 
 use super::calls::Meaning;
@@ -42,7 +43,7 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] = &[io::TABLE, TABLE];
+const TABLES: &[&[Entry]] = &[io::TABLE, streams::TABLE, TABLE];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),
@@ -229,7 +230,7 @@ impl<'a> Checker<'a> {
         want: Want,
         span: Span,
     ) -> Call {
-        let types = types.iter().map(|written| (self.written_type(written), written.span)).collect();
+        let types = types.iter().map(|written| (self.type_argument(written), written.span)).collect();
         let mut arguments: Vec<Typed> = Vec::new();
         for (index, argument) in given.iter().enumerate() {
             let value = match entry.parameters().nth(index) {
@@ -241,6 +242,15 @@ impl<'a> Checker<'a> {
             arguments.push(value);
         }
         Call { entry, types, arguments, span }
+    }
+
+    fn type_argument(&mut self, written: &'a ast::Pattern) -> Type {
+        if !matches!(written.kind, ast::PatternKind::Wildcard) {
+            return self.written_type(written);
+        }
+        let error = Diagnostic::error(Code::Syntax, written.span, "inferring a type with `[_]` is not supported");
+        self.report(error.help(r"write the type out, as in `lines[/\d+/]()`"));
+        Type::Error
     }
 
     fn count_arguments(&mut self, call: &Call) -> Outcome<()> {

@@ -6,7 +6,8 @@ use crate::diagnostic::{Sources, render};
 fn checked(script: &str) -> (Checked, String) {
     let mut sources = Sources::default();
     let file = sources.add("script.rlm", script);
-    let checked = check(&mut sources, Entry::Script(file), Options { budget: 1, describe_types: true });
+    let checked =
+        check(&mut sources, Entry::Script(file), Options { given_types: &[], budget: 1, describe_types: true });
     let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false) + "\n").collect();
     (checked, said)
 }

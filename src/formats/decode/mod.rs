@@ -76,6 +76,7 @@ pub struct Decoder<R> {
     /// A byte-order mark would no longer be the first thing in its file.
     started: bool,
     ended: bool,
+    keeps_returns: bool,
 }
 
 #[derive(Default)]
@@ -100,7 +101,14 @@ impl<R: Read> Decoder<R> {
             at_line_start: true,
             started: false,
             ended: false,
+            keeps_returns: false,
         }
+    }
+
+    /// Leaves each `\r` for the caller, who may take one that stands `alone` as a line end.
+    pub fn keep_returns(&mut self, alone: bool) {
+        self.keeps_returns = true;
+        self.first_line.take_if(|_| alone);
     }
 
     /// Looks at the first bytes, if that has not been done.
@@ -228,7 +236,9 @@ impl<R: Read> Decoder<R> {
         let mut from = if !self.started && text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
         self.started |= !text.is_empty();
         let (mut len, mut searched) = (0, from);
-        while let Some(found) = memchr::memchr(b'\r', &text[searched..]) {
+        while !self.keeps_returns
+            && let Some(found) = memchr::memchr(b'\r', &text[searched..])
+        {
             searched += found + 1;
             if text.get(searched) == Some(&b'\n') {
                 text.copy_within(from..searched - 1, len);

@@ -82,6 +82,17 @@ impl Compiler<'_> {
         let (to, when) = (self.register_of(item), false);
         match source {
             Source::Lines => self.repeat(body, |compiler, target| compiler.emit(Op::NextLine { when, target, to })),
+            Source::Stream(stream, operands) => {
+                let [path, separator] = self.fixed_operands(operands);
+                self.code.reads_csv |= path == NONE && stream.unit.is_csv();
+                let outer = self.span.replace(stream.span);
+                self.emit(Op::StartStream { path, separator, stream: stream.clone() });
+                self.span = outer;
+                self.draft.cleanups.push(Op::EndStream);
+                self.repeat(body, |compiler, target| compiler.emit(Op::NextRecord { when, target, to }));
+                self.draft.cleanups.pop();
+                self.emit(Op::EndStream);
+            }
             Source::Range(start, end) => {
                 let start = self.operand(start);
                 let (cursor, end) = (self.copy(start), self.stable_operand(end));

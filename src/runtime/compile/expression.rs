@@ -156,6 +156,9 @@ impl Compiler<'_> {
             }),
             Builtin::ReadLine => self.produce(destination, ask(Query::ReadLine)),
             Builtin::ReadAll => self.produce(destination, ask(Query::ReadAll)),
+            Builtin::ReadTyped { all, expected } => {
+                self.produce(destination, |to| Op::ReadTyped { all: *all, to, expected: Box::new(expected.clone()) });
+            }
             Builtin::AtEnd => self.produce(destination, ask(Query::AtEnd)),
             Builtin::FileName => self.produce(destination, ask(Query::FileName)),
             Builtin::LineNumber => self.produce(destination, ask(Query::LineNumber)),

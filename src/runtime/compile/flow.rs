@@ -28,6 +28,8 @@ impl Op {
             Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } | Op::NextLine { to, .. } => {
                 each!(Write[to]);
             }
+            Op::NextRecord { to, .. } | Op::ReadTyped { to, .. } => each!(Write[to]),
+            Op::StartStream { path, separator, .. } => each!(Read [path, separator]),
             Op::Add { to, left, right }
             | Op::Subtract { to, left, right }
             | Op::Multiply { to, left, right }
@@ -85,7 +87,7 @@ impl Op {
             Op::NextPair { to, cursor, sources, .. } => each!(Read sources, Modify [cursor], Write to),
             Op::Call { to, callee, arguments } => each!(Read callee.slot(), Take arguments, Write [to]),
             Op::TailCall { callee, arguments } => each!(Read callee.slot(), Take arguments),
-            Op::AbandonScan | Op::Jump { .. } | Op::Halt | Op::Unreachable | Op::Label(_) => {}
+            Op::AbandonScan | Op::EndStream | Op::Jump { .. } | Op::Halt | Op::Unreachable | Op::Label(_) => {}
         }
     }
 
@@ -100,6 +102,7 @@ impl Op {
                 | Op::Remainder { .. }
                 | Op::Float { .. }
                 | Op::Ask { .. }
+                | Op::ReadTyped { .. }
                 | Op::ParseInt { .. }
                 | Op::Concat { .. }
                 | Op::Append { .. }
@@ -126,6 +129,7 @@ impl Op {
             | Op::IfInts { when, target, .. }
             | Op::IfOrdered { when, target, .. }
             | Op::NextLine { when, target, .. }
+            | Op::NextRecord { when, target, .. }
             | Op::NextInt { when, target, .. }
             | Op::NextItem { when, target, .. }
             | Op::NextPair { when, target, .. }

@@ -106,6 +106,7 @@ pub fn compile(program: &Program) -> Code {
         main_frame: 0,
         routines: vec![Routine::default(); program.functions.len()],
         statics,
+        reads_csv: false,
         plans: program.matchers.iter().map(|matcher| pattern::plan(matcher, survey)).collect(),
     };
     let mut compiler = Compiler {

@@ -244,6 +244,7 @@ fn for_each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
         Expr::For { source, body, .. } => {
             match source {
                 Source::Lines => {}
+                Source::Stream(_, operands) => operands.iter().for_each(&mut *visit),
                 Source::Range(from, to) => [&**from, to].into_iter().for_each(&mut *visit),
                 Source::List(source) | Source::Map(source) | Source::Text(source) => visit(source),
             }

@@ -22,7 +22,7 @@ pub struct Packer {
 }
 
 impl Packer {
-    fn copy(&mut self, bytes: &[u8]) -> Outcome<Value> {
+    pub fn copy(&mut self, bytes: &[u8]) -> Outcome<Value> {
         if bytes.len() > SMALL_BYTES {
             return Value::new_text(bytes);
         }

@@ -1,0 +1,59 @@
+//! Where input that is not of its type is set aside.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, BufWriter, Write};
+
+use crate::runtime::host::FailureKind;
+use crate::runtime::stop::{Outcome, Stop};
+
+pub struct Rejects {
+    name: String,
+    file: RefCell<BufWriter<Box<dyn Write>>>,
+    /// The CSV header that the rows last written stand under.
+    header: RefCell<Vec<u8>>,
+    lines: Cell<u64>,
+    rows: Cell<u64>,
+}
+
+impl Rejects {
+    pub fn new(name: String, file: Box<dyn Write>) -> Self {
+        let file = RefCell::new(BufWriter::new(file));
+        Rejects { name, file, header: RefCell::default(), lines: Cell::new(0), rows: Cell::new(0) }
+    }
+
+    pub(super) fn line(&self, line: &[u8]) -> Outcome {
+        self.lines.update(|count| count + 1);
+        self.write(line, b"\n")
+    }
+
+    pub(super) fn row(&self, header: &[u8], row: &[u8]) -> Outcome {
+        if !header.is_empty() && *self.header.borrow() != header {
+            self.header.replace(header.to_vec());
+            self.write(header, b"\r\n")?;
+        }
+        self.rows.update(|count| count + 1);
+        self.write(row, b"\r\n")
+    }
+
+    /// An input's last line may lack its end, and must not run into the next one set aside.
+    fn write(&self, text: &[u8], ends: &[u8]) -> Outcome {
+        let end: &[u8] = if text.last().is_some_and(|last| ends.contains(last)) { b"" } else { b"\n" };
+        let mut file = self.file.borrow_mut();
+        file.write_all(text).and_then(|()| file.write_all(end)).map_err(|error| self.unwritten(&error))
+    }
+
+    pub(in crate::runtime) fn flush(&self) -> Outcome {
+        self.file.borrow_mut().flush().map_err(|error| self.unwritten(&error))
+    }
+
+    fn unwritten(&self, error: &io::Error) -> Box<Stop> {
+        Stop::failure(FailureKind::Io, format!("cannot write {}: {error}", self.name))
+    }
+
+    /// How much was set aside, if anything was.
+    pub fn summary(&self) -> Option<String> {
+        let counts = [(self.lines.get(), "line"), (self.rows.get(), "row")].into_iter().filter(|count| count.0 > 0);
+        let counts: Vec<_> = counts.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" })).collect();
+        (!counts.is_empty()).then(|| format!("{} set aside in {}", counts.join(" and "), self.name))
+    }
+}
