@@ -1,4 +1,4 @@
-//! Input made from a seed: a pool of varied lines, drawn from until the file is large enough.
+//! Input made from a seed: a pool of varied pieces, drawn from until the file is large enough.
 
 use fastrand::Rng;
 use std::fs::File;
@@ -6,28 +6,57 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-const POOL_LINES: usize = 50_000;
+const POOL_PIECES: usize = 50_000;
 
 pub struct Kind {
     pub name: &'static str,
-    line: fn(&mut Dice) -> String,
+    pub lines: Layout,
+    /// The like as one long line, where that makes sense.
+    pub one_line: Option<Layout>,
 }
 
-pub const ACCESS: Kind = Kind { name: "access", line: Dice::access };
-pub const PROSE: Kind = Kind { name: "prose", line: |dice| dice.several(1..=3, " ", Dice::sentence) };
-pub const PAIRS: Kind = Kind { name: "pairs", line: |dice| dice.several(1..=12, "", Dice::pair) };
+/// A file is its start, any number of pieces, and its end.
+pub struct Layout {
+    start: &'static str,
+    piece: fn(&mut Dice) -> String,
+    end: &'static str,
+}
 
-impl Kind {
-    /// Writes whole lines, up to the first that reaches `bytes`.
+pub const ACCESS: Kind =
+    Kind { name: "access", lines: Layout { start: "", piece: |dice| dice.access() + "\n", end: "" }, one_line: None };
+pub const PROSE: Kind = Kind {
+    name: "prose",
+    lines: Layout { start: "", piece: |dice| dice.several(1..=3, " ", Dice::sentence) + "\n", end: "" },
+    one_line: Some(Layout { start: "", piece: |dice| dice.sentence() + " ", end: "\n" }),
+};
+pub const PAIRS: Kind = Kind {
+    name: "pairs",
+    lines: Layout { start: "", piece: |dice| dice.several(1..=12, "", Dice::pair) + "\n", end: "" },
+    one_line: Some(Layout { start: "", piece: Dice::pair, end: "\n" }),
+};
+pub const PEOPLE: Kind = Kind {
+    name: "people",
+    lines: Layout { start: "id,name,city,joined,score,note\n", piece: Dice::person, end: "" },
+    one_line: Some(Layout {
+        start: "id,name,city,joined,score,note\n1,a,b,2024-01-01,2,\"",
+        piece: |dice| dice.sentence().replace('"', "\"\"") + " ",
+        end: "\"\n",
+    }),
+};
+
+impl Layout {
+    /// Writes whole pieces, up to the first that reaches `bytes`.
     pub fn write(&self, path: &Path, bytes: usize, seed: u64) -> io::Result<()> {
         let mut dice = Dice(Rng::with_seed(seed));
-        let pool: Vec<String> = (0..POOL_LINES).map(|_| (self.line)(&mut dice) + "\n").collect();
+        let pool: Vec<String> = (0..POOL_PIECES).map(|_| (self.piece)(&mut dice)).collect();
         let (mut file, mut written) = (BufWriter::new(File::create(path)?), 0);
+        file.write_all(self.start.as_bytes())?;
         while written < bytes {
-            let line = &pool[dice.below(POOL_LINES)];
-            file.write_all(line.as_bytes())?;
-            written += line.len();
+            let piece = &pool[dice.below(POOL_PIECES)];
+            file.write_all(piece.as_bytes())?;
+            written += piece.len();
         }
+        file.write_all(self.end.as_bytes())?;
         file.flush()
     }
 }
@@ -206,6 +235,20 @@ impl Dice {
             11 => self.pick(NON_ASCII).into(),
             _ => word.into(),
         }
+    }
+
+    /// A row of CSV, quoted where it must be. One note in 50 has a line break.
+    fn person(&mut self) -> String {
+        let name = format!("{}{} {}", self.pick(NOUNS), self.pick("|,"), self.letters(3..=9));
+        let city = if self.chance(0.1) { self.pick(NON_ASCII) } else { self.pick(NOUNS) };
+        let [year, month, day] = [1990..=2025, 1..=12, 1..=28].map(|range| self.between(range));
+        let sentences = if self.chance(0.02) { 2..=2 } else { 0..=1 };
+        let note = self.several(sentences, "\n", Self::sentence);
+        let [name, note] = [name, note].map(|cell| match cell.contains([',', '"', '\n']) {
+            true => format!("\"{}\"", cell.replace('"', "\"\"")),
+            false => cell,
+        });
+        format!("{},{name},{city},{year}-{month:02}-{day:02},{},{note}\n", self.number(7), self.number(3))
     }
 
     fn pair(&mut self) -> String {

@@ -2,6 +2,7 @@
 
 mod data;
 mod measure;
+mod scaling;
 mod workloads;
 
 use clap::Parser;
@@ -65,13 +66,14 @@ fn report(options: &Options) -> io::Result<()> {
     println!("| Workload | relam |{names} Speed-up | relam's peak memory |");
     println!("| --- |{}", " ---: |".repeat(peers.len() + 3));
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    for workload in chosen {
+    for workload in &chosen {
         let input = scratch.path().join(workload.input.name);
         if !input.exists() {
-            workload.input.write(&input, megabytes.get() * 1_000_000, *seed)?;
+            workload.input.lines.write(&input, megabytes.get() * 1_000_000, *seed)?;
         }
         println!("| {} | {} |", workload.name, race(workload, &peers, &input, rounds.get())?.join(" | "));
     }
+    scaling::report(options, &chosen, scratch.path())?;
 
     println!("\n| Latency | Median of {LATENCY_RUNS} runs |\n| --- | ---: |");
     for program in [
@@ -84,16 +86,24 @@ fn report(options: &Options) -> io::Result<()> {
     Ok(())
 }
 
+fn relam_on(workload: &Workload, input: &Path) -> Program {
+    Program::new("relam", &[RELAM, "run", "--jobs", "1"], &[&script(workload.name), input])
+}
+
+fn memory_cell(program: &Program) -> Option<String> {
+    program.peak_megabytes().map(|megabytes| format!("{megabytes:.1} MB"))
+}
+
 /// The cells of a workload's row.
 fn race(workload: &Workload, peers: &[&Peer], input: &Path, rounds: usize) -> io::Result<Vec<String>> {
-    let mut programs = vec![Program::new("relam", &[RELAM, "run", "--jobs", "1"], &[&script(workload.name), input])];
+    let mut programs = vec![relam_on(workload, input)];
     for peer in peers {
         programs
             .extend(peer.program(workload).map(|program| Program::new(peer.name(), peer.command, &[&program, input])));
     }
-    let expected = programs[0].digest()?;
+    let expected = programs[0].digest(workload.as_json)?;
     for peer in &programs[1..] {
-        if peer.digest()? != expected {
+        if peer.digest(workload.as_json)? != expected {
             return Err(io::Error::other(format!("{}: relam and {} print different text", workload.name, peer.name)));
         }
     }
@@ -112,6 +122,6 @@ fn race(workload: &Workload, peers: &[&Peer], input: &Path, rounds: usize) -> io
         |name| programs.iter().position(|program| program.name == name).map(|at| format!("{:.0}", speeds[at]));
     let names = ["relam"].into_iter().chain(peers.iter().map(|peer| peer.name()));
     let speed_up = speeds[1..].iter().copied().reduce(f64::max).map(|fastest| format!("{:.1}×", speeds[0] / fastest));
-    let memory = programs[0].peak_megabytes().map(|megabytes| format!("{megabytes:.1} MB"));
+    let memory = memory_cell(&programs[0]);
     Ok(names.map(speed_of).chain([speed_up, memory]).map(|cell| cell.unwrap_or_else(|| "–".to_owned())).collect())
 }

@@ -2,8 +2,8 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Read};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
@@ -39,16 +39,22 @@ impl Program {
         if status.success() { Ok(()) } else { Err(io::Error::other(format!("{:?} failed: {status}", self.words))) }
     }
 
-    /// A hash of all that it prints.
-    pub fn digest(&self) -> io::Result<u64> {
+    /// A hash of all that it prints, or of the JSON values that this holds.
+    pub fn digest(&self, as_json: bool) -> io::Result<u64> {
         const BLOCK_BYTES: u64 = 1 << 16;
         let mut child = command(&self.words).stdout(Stdio::piped()).spawn()?;
         let mut output = child.stdout.take().expect("standard output is piped");
         let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
-        // Whole blocks, since a hash may depend on how its input is cut.
-        while output.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
-            hasher.write(&block);
-            block.clear();
+        if as_json {
+            for value in serde_json::Deserializer::from_reader(BufReader::new(output)).into_iter() {
+                serde_json::Value::hash(&value?, &mut hasher);
+            }
+        } else {
+            // Whole blocks, since a hash may depend on how its input is cut.
+            while output.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
+                hasher.write(&block);
+                block.clear();
+            }
         }
         self.succeeded(child.wait()?)?;
         Ok(hasher.finish())

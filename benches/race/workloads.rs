@@ -7,15 +7,18 @@ use std::path::{Path, PathBuf};
 pub struct Workload {
     pub name: &'static str,
     pub input: &'static Kind,
+    /// Whether outputs are compared as JSON values, since the peers space them in their own ways.
+    pub as_json: bool,
 }
 
 pub const WORKLOADS: &[Workload] = &[
-    Workload { name: "extract", input: &data::ACCESS },
-    Workload { name: "json", input: &data::ACCESS },
-    Workload { name: "count", input: &data::ACCESS },
-    Workload { name: "escape", input: &data::PROSE },
-    Workload { name: "numerals", input: &data::PROSE },
-    Workload { name: "pairs", input: &data::PAIRS },
+    Workload { name: "extract", input: &data::ACCESS, as_json: false },
+    Workload { name: "json", input: &data::ACCESS, as_json: false },
+    Workload { name: "count", input: &data::ACCESS, as_json: false },
+    Workload { name: "escape", input: &data::PROSE, as_json: false },
+    Workload { name: "numerals", input: &data::PROSE, as_json: false },
+    Workload { name: "pairs", input: &data::PAIRS, as_json: false },
+    Workload { name: "csv", input: &data::PEOPLE, as_json: true },
 ];
 
 /// A tool that takes part in each workload for which it has a program.
@@ -31,6 +34,7 @@ pub const PEERS: &[Peer] = &[
     Peer { command: &["gawk", "-f"], extensions: &["awk"] },
     Peer { command: &["mawk", "-f"], extensions: &["mawk", "awk"] },
     Peer { command: &["frawk", "-B", "cranelift", "-f"], extensions: &["frawk", "awk"] },
+    Peer { command: &["mlr", "-s"], extensions: &["mlr"] },
 ];
 
 fn file(folder: &str, workload: &str, extension: &str) -> PathBuf {
