@@ -132,22 +132,10 @@ impl<'a> Checker<'a> {
                 let tab = self.sets.text("\t");
                 (Expr::builtin(Builtin::Join, vec![cells, Expr::Text("\t".into())], span), self.joined_set(set, tab))
             }
-            Type::Record(..) | Type::Map(..) | Type::Function(_) => self.as_json(value)?,
+            Type::Record(..) | Type::Map(..) | Type::Function(_) => self.encoded(value, "an arm's value")?,
             _ => self.shown(value, "an arm's value")?,
         };
         Ok(self.print_line(code, set, span))
-    }
-
-    fn as_json(&mut self, value: Typed) -> Outcome<(Expr, Term)> {
-        let Some(shape) = value.ty.shape() else {
-            return self.wrong_kind(
-                &value,
-                "an arm's value",
-                "printable, with no function and only plain keys",
-                &Type::Error,
-            );
-        };
-        Ok((Expr::builtin(Builtin::ToJson(shape), vec![value.code], value.span), self.built_in_set(r"/[^\x00-\x1f]+/")))
     }
 
     /// One field of a row of TSV. `None` is an empty one.
@@ -160,7 +148,7 @@ impl<'a> Checker<'a> {
                 return Ok((Expr::when(unwrapped(value.code, local), code), self.sets.or(set, Term::EMPTY)));
             }
             ty if ty.parts().is_empty() => self.shown(value, "a field of an arm's value")?,
-            _ => self.as_json(value)?,
+            _ => self.encoded(value, "a field of an arm's value")?,
         };
         let plain = self.built_in_set(r"/[^\\\t\n\r]*/");
         if self.sets.is_subset(set, plain)? {

@@ -4,10 +4,10 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 use typed_arena::Arena;
 
-use super::checker::{Checker, Outcome};
+use super::checker::{Checker, Outcome, Stop};
 use super::scope::{Boundary, FrameId, Scopes, TypeName, nearest};
 use super::types::Type;
-use crate::diagnostic::{Code, Diagnostic, FileId};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::regular::Term;
 use crate::syntax::ast::{Block, Name, StatementKind};
 use crate::syntax::parse_script;
@@ -114,6 +114,18 @@ impl<'a> Checker<'a> {
         match self.summary_of(function, self.functions.named[function].name.span).ok()?.result {
             Type::Sequence(set) => Some(set),
             _ => None,
+        }
+    }
+
+    /// The set that a standard module names, in public or not, for a built-in's type.
+    pub fn standard_set(&mut self, module: &str, name: &str, used_at: Span) -> Outcome<Term> {
+        let frame = self.load(module).expect("the module is standard");
+        let Some(&TypeName::Alias(alias)) = self.scopes.frame(frame).types.get(name) else {
+            unreachable!("the module declares it")
+        };
+        match self.expand_alias(alias, Vec::new(), used_at)? {
+            Type::Sequence(set) => Ok(set),
+            _ => Err(Stop::Reported),
         }
     }
 

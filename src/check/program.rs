@@ -279,15 +279,34 @@ pub enum Comparison {
 /// A type with its sets erased: enough to write a value as JSON.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// Text, a number or a `Bool`.
+    /// A number or a `Bool`.
     Scalar,
+    Text,
+    /// Text that needs no escapes.
+    PlainText,
     Option(Box<Shape>),
     List(Box<Shape>),
-    /// Its keys are scalars, written as JSON strings.
+    /// Its keys are texts or scalars, written as JSON strings.
     Map(Box<Shape>),
-    Tuple(Vec<Shape>),
-    /// The fields in the order to write them, each with its index in the tuple.
-    Record(Vec<(String, usize, Shape)>),
+    /// A tuple or record: for each field what is written before it and its index, and then the closing bracket.
+    Fields(Vec<(String, usize, Shape)>, &'static str),
+}
+
+/// How to read JSON as a value of some type. A text must pass its matcher, if it has one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Decoding {
+    /// Any JSON value, as it is written.
+    Raw,
+    Text(Option<MatcherId>),
+    Int,
+    Float,
+    Bool,
+    Option(Box<Decoding>),
+    List(Box<Decoding>),
+    Map(Option<MatcherId>, Box<Decoding>),
+    Tuple(Vec<Decoding>),
+    /// In the order of the value.
+    Record(Vec<(String, Decoding)>),
 }
 
 /// Positions and lengths in text count characters. White space is `[ \t\n\v\f\r]`, as `\s` is.
@@ -338,6 +357,12 @@ pub enum Builtin {
     Show,
     /// One JSON text, with no white space added. `None` is `null` and a tuple is an array.
     ToJson(Shape),
+    /// `(text)`, or `(text, key)` for one member of an object: an option.
+    FromJson(Decoding),
+    /// `(object, key, json)`: with every member of that key changed, or else one added at the end.
+    SetJsonMember,
+    /// `(object, key)`: without any member of that key.
+    RemoveJsonMember,
     /// A text with `\`, tab, line feed and carriage return written `\\`, `\t`, `\n` and `\r`.
     EscapeCell,
 

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::program::Shape;
 use crate::regular::{Algebra, Mark, Search, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -179,22 +178,6 @@ impl Type {
 
     pub fn can_be_key(&self) -> bool {
         !self.contains(&|part| matches!(part, Type::Function(_) | Type::Map(..)))
-    }
-
-    /// How to write it as JSON, if it can be.
-    pub fn shape(&self) -> Option<Shape> {
-        Some(match self {
-            Type::Function(_) => return None,
-            Type::Option(inner) => Shape::Option(Box::new(inner.shape()?)),
-            Type::List(entry) => Shape::List(Box::new(entry.shape()?)),
-            Type::Map(key, value) => key.parts().is_empty().then_some(Shape::Map(Box::new(value.shape()?)))?,
-            Type::Tuple(fields) => Shape::Tuple(fields.iter().map(Type::shape).collect::<Option<_>>()?),
-            Type::Record(fields, types) => {
-                let field = |&index: &usize| Some((fields.sorted[index].clone(), index, types[index].shape()?));
-                Shape::Record(fields.written.iter().map(field).collect::<Option<_>>()?)
-            }
-            Type::Sequence(_) | Type::Int | Type::Float | Type::Bool | Type::Error => Shape::Scalar,
-        })
     }
 
     fn is_uninhabited(&self, sets: &mut Algebra) -> Search<bool> {

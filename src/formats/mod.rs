@@ -4,6 +4,7 @@ pub mod csv;
 mod decode;
 mod encode;
 pub mod escape;
+pub mod json;
 pub mod number;
 
 pub use decode::{DecodeError, Decoder, Decoding};

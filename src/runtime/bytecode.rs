@@ -2,7 +2,7 @@
 
 use super::builtins::{Borrowing, Consuming, Writing};
 use super::matching::Plan;
-use crate::check::program::{Arithmetic, Comparison, MatcherId, Shape, Update};
+use crate::check::program::{Arithmetic, Comparison, Decoding, MatcherId, Shape, Update};
 use crate::check::reading::{Expected, Stream};
 use crate::diagnostic::Span;
 
@@ -142,6 +142,7 @@ pub enum Op {
     Len { to: Slot, of: Slot },
     /// The entry of a list or map, as an option unless `fallback` stands in for a missing one.
     Get { to: Slot, collection: Slot, key: Slot, fallback: Option<Slot> },
+    ReadJson { to: Slot, text: Slot, key: Slot, how: Box<Decoding> },
     Ask { query: Query, to: Slot, name: Slot },
     ReadTyped { all: bool, to: Slot, expected: Box<Expected> },
     /// Makes a stream the one that `NextRecord` walks, until the matching `EndStream`.

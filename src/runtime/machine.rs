@@ -1,6 +1,6 @@
 //! The interpreter. Frames lie end to end in one vector, so no script deepens the native stack.
 
-use super::builtins::{self, json, number};
+use super::builtins::{self, json, json_decode, number};
 use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
 use super::frame::Frame;
 use super::host::{Failure, FailureKind, Host};
@@ -239,6 +239,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                         None if found => frame.register(to).wrap(),
                         None => frame.set(to, Value::NONE),
                     }
+                }
+                Op::ReadJson { to, text, key, ref how } => {
+                    let (text, key) = (frame.get(text), frame.get(key));
+                    let value = attempt!(json_decode::decode(text, key, how, &mut self.matchers, &mut self.packer));
+                    frame.set(to, value);
                 }
                 Op::Ask { query, to, name } => {
                     let name = frame.get(name).clone();

@@ -3,6 +3,8 @@
 mod case;
 mod collections;
 mod io;
+mod json;
+mod json_encode;
 mod numbers;
 mod streams;
 mod text;
@@ -43,7 +45,7 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] = &[io::TABLE, streams::TABLE, TABLE];
+const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),

@@ -2,12 +2,14 @@
 
 use crate::check::program::Shape;
 use crate::formats::escape;
+use crate::formats::json::special_bytes;
 use crate::runtime::stop::Outcome;
 use crate::runtime::value::{Builder, Value, View};
 
 pub fn write(out: &mut Builder, value: &Value, shape: &Shape) -> Outcome {
     match shape {
-        Shape::Scalar if value.is_text() => write_string(out, value.bytes()),
+        Shape::Text => write_string(out, value),
+        Shape::PlainText => write_quoted(out, value),
         Shape::Scalar => out.push(value),
         Shape::Option(_) if value.is_none() => out.push_bytes(b"null"),
         Shape::Option(inner) => {
@@ -16,30 +18,41 @@ pub fn write(out: &mut Builder, value: &Value, shape: &Shape) -> Outcome {
             write(out, &held, inner)
         }
         Shape::List(inner) => write_each(out, b"[]", value.items(), |out, item| write(out, item, inner)),
-        Shape::Tuple(shapes) => {
-            write_each(out, b"[]", value.items().iter().zip(shapes), |out, (item, shape)| write(out, item, shape))
-        }
         Shape::Map(inner) => write_each(out, b"{}", value.map().iter(), |out, (key, value)| {
-            if key.is_text() {
-                write_string(out, key.bytes())?;
-            } else {
-                write_each(out, b"\"\"", [key], Builder::push)?;
-            }
+            if key.is_text() { write_string(out, key) } else { write_quoted(out, key) }?;
             out.push_bytes(b":")?;
             write(out, value, inner)
         }),
-        Shape::Record(fields) => write_each(out, b"{}", fields, |out, (name, index, shape)| {
-            write_string(out, name.as_bytes())?;
-            out.push_bytes(b":")?;
-            write(out, &value.items()[*index], shape)
-        }),
+        Shape::Fields(fields, close) => {
+            for (before, index, shape) in fields {
+                out.push_bytes(before.as_bytes())?;
+                write(out, &value.items()[*index], shape)?;
+            }
+            out.push_bytes(close.as_bytes())
+        }
     }
 }
 
-fn write_string(out: &mut Builder, text: &[u8]) -> Outcome {
+#[inline(always)]
+fn write_quoted(out: &mut Builder, value: &Value) -> Outcome {
     out.push_bytes(b"\"")?;
-    escape::json(text, |piece| out.push_bytes(piece))?;
+    out.push(value)?;
     out.push_bytes(b"\"")
+}
+
+#[inline]
+pub fn write_string(out: &mut Builder, text: &Value) -> Outcome {
+    let (len, mut at) = (text.text_len(), 0);
+    while at < len {
+        let special = special_bytes(text.window(at));
+        if special != 0 && at + (special.trailing_zeros() as usize / 8) < len {
+            out.push_bytes(b"\"")?;
+            escape::json(text.bytes(), |piece| out.push_bytes(piece))?;
+            return out.push_bytes(b"\"");
+        }
+        at += 8;
+    }
+    write_quoted(out, text)
 }
 
 fn write_each<T>(

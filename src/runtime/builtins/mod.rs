@@ -2,6 +2,8 @@
 
 mod collection;
 pub mod json;
+pub mod json_decode;
+mod json_edit;
 pub mod number;
 mod split;
 mod text;
@@ -38,6 +40,8 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::Range => Borrowing(|from, to, _| Value::list_of((from.int()..to.int()).map(Value::from))),
         Builtin::Fail => Plain(|message, _, _| Err(Stop::run(message.str()))),
         Builtin::Exit => Plain(|code, _, _| Err(exit(code.int()))),
+        Builtin::SetJsonMember => Writing(json_edit::set),
+        Builtin::RemoveJsonMember => Writing(|out, object, key, _| json_edit::remove(out, object, key)),
         Builtin::EscapeCell => Writing(|out, cell, _, _| text::escape_cell(out, cell)),
 
         Builtin::Split => Borrowing(|text, separator, _| split::split(text, separator)),

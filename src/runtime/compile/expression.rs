@@ -164,6 +164,9 @@ impl Compiler<'_> {
             Builtin::LineNumber => self.produce(destination, ask(Query::LineNumber)),
             Builtin::Arg => self.produce(destination, ask(Query::Arg)),
             Builtin::Env => self.produce(destination, ask(Query::Env)),
+            Builtin::FromJson(how) => {
+                self.produce(destination, |to| Op::ReadJson { to, text: left, key: right, how: Box::new(how.clone()) });
+            }
             Builtin::ToJson(shape) => {
                 let shape = Box::new(shape.clone());
                 self.through_text(destination, |compiler| compiler.emit(Op::WriteJson { value: left, shape }));

@@ -51,6 +51,7 @@ impl Op {
             }
             Op::List { to, items } | Op::Closure { to, captured: items, .. } => each!(Take items, Write [to]),
             Op::Get { to, collection, key, fallback } => each!(Read [collection, key], Read fallback, Write [to]),
+            Op::ReadJson { to, text, key, .. } => each!(Read [text, key], Write [to]),
             Op::Push { list, item } => each!(Take[item], Modify[list]),
             Op::Store { root, value, path, .. } => {
                 for step in path {
