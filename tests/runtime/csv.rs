@@ -31,6 +31,7 @@ fn damage_is_named_and_located() {
             "Title\nname;age\n",
             r#":2: no header row found: the nearest is "name;age", which has no column for `first_name`"#,
         ),
+        ("first_name,age,5\" disk\na,1,b\n", ":1: the header row has a stray"),
         ("first_name|age\n", "give it as an argument"),
         ("first_name,age,x;first_name;age\n", r#"the separator could be "," or ";""#),
         ("first_name,age\na,b,1\n", ":2:5: this row has 3 cells, and the header has 2"),

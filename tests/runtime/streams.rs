@@ -82,6 +82,7 @@ fn rejects_are_kept_as_they_were_read() {
     assert_eq!(run(rows, &format!("{kept}a|3"), "bad").1, ["3\n", "3 rows set aside in bad\n", kept]);
     let (status, [.., left]) = run("for _ in file_lines(`bad`) {}", "", "bad");
     assert_eq!((status, left.as_str()), (2, kept));
+    assert_eq!(run(rows, "n\n\"1\n2\n", "bad").0, 3);
     assert_eq!(run(NUMBERS, "1\n", "bad").1, ["1\n", "", ""]);
     let (status, [.., left]) = run(NUMBERS, "x\n", "./in");
     assert_eq!((status, left.as_str()), (2, "x\n"));

@@ -36,6 +36,7 @@ struct Candidate {
     line: u64,
     text: Vec<u8>,
     breaks: u64,
+    has_bad_quote: bool,
     headings: Vec<String>,
     mapping: Mapping,
 }
@@ -122,7 +123,7 @@ impl Reader<'_> {
 
     fn find_header(&mut self, separators: &[u8], columns: &[Column], output: &mut Output) -> Outcome<Layout> {
         let (mut nearest, mut titles): (Option<Candidate>, _) = (None, 0);
-        let mut first_line = None;
+        let (mut first_line, mut damaged) = (None, None);
         while titles < MOST_TITLE_LINES {
             let len = self.line_length(output)?;
             if len == 0 {
@@ -134,6 +135,9 @@ impl Reader<'_> {
                 let mut headers = Vec::new();
                 for &separator in separators {
                     match self.candidate(separator, columns, output)? {
+                        Some(it) if it.has_bad_quote => {
+                            damaged = damaged.or(it.missing(columns).is_empty().then_some(it.line));
+                        }
                         Some(it) if it.missing(columns).is_empty() => headers.push(it),
                         Some(it) if nearest.as_ref().is_none_or(|best| it.merit() > best.merit()) => nearest = Some(it),
                         _ => {}
@@ -150,6 +154,9 @@ impl Reader<'_> {
             }
             self.pass(len, 1);
         }
+        if let Some(line) = damaged {
+            return Err(self.bad_row(line, "the header row has a stray or unclosed quote".into()));
+        }
         match (nearest, first_line) {
             (Some(nearest), _) => Err(self.no_header(&nearest, columns)),
             (None, Some(line)) => {
@@ -161,7 +168,7 @@ impl Reader<'_> {
 
     fn candidate(&mut self, separator: u8, columns: &[Column], output: &mut Output) -> Outcome<Option<Candidate>> {
         let (mut row, mut heading) = (Row::default(), Vec::new());
-        if !self.scan_row(&mut row, (0, separator), MOST_TRIED_BYTES, output)? || row.fault.is_some() {
+        if !self.scan_row(&mut row, (0, separator), MOST_TRIED_BYTES, output)? {
             return Ok(None);
         }
         let text = self.rest()[..row.len].to_vec();
@@ -171,7 +178,15 @@ impl Reader<'_> {
         });
         let headings: Vec<String> = headings.collect();
         let mapping = map_columns(&columns.iter().map(|column| &*column.name).collect::<Vec<_>>(), &headings);
-        Ok(Some(Candidate { separator, line: self.line + 1, text, breaks: row.breaks, headings, mapping }))
+        Ok(Some(Candidate {
+            separator,
+            line: self.line + 1,
+            text,
+            breaks: row.breaks,
+            has_bad_quote: row.fault.is_some(),
+            headings,
+            mapping,
+        }))
     }
 
     fn adopt(&mut self, header: &Candidate, columns: &[Column]) -> Outcome<Layout> {

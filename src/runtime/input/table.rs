@@ -69,8 +69,11 @@ impl Table {
             if !self.row.is_empty(text.bytes()) && !self.repeats_header(text.bytes()) {
                 match (self.value(&text, columns, context)?, context.rejects) {
                     (Ok(row), _) => value = Some(row),
-                    (Err(_), Some(rejects)) => rejects.row(&self.layout.preamble, text.bytes())?,
-                    (Err(damage), None) => return Err(self.explain(damage, reader, context)),
+                    // A quote that is never closed would take all the later rows with it.
+                    (Err(damage), Some(rejects)) if !matches!(damage, Damage::Quote(Fault::Unclosed { .. })) => {
+                        rejects.row(&self.layout.preamble, text.bytes())?;
+                    }
+                    (Err(damage), _) => return Err(self.explain(damage, reader, context)),
                 }
             }
             reader.pass(self.row.len, 1 + self.row.breaks);
@@ -209,6 +212,7 @@ fn refusal(text: &str, column: &Column, context: &Context) -> (usize, String) {
         Content::Text(None) => "text",
         Content::Int => "an Int",
         Content::Float => "a Float",
+        Content::Bool if text.is_empty() => "a Bool",
         Content::Bool => return (0, "is not a Bool: expected true or false".to_owned()),
     };
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
