@@ -1,6 +1,12 @@
-//! The standard modules, against serde_json and `std::net` on generated and mutated texts.
+//! The standard modules, against independent readers on generated and mutated texts.
 
 mod cli_harness;
+mod std_modules {
+    mod escapes;
+    mod log;
+    mod net;
+    mod time;
+}
 
 use cli_harness::printed_by;
 use fastrand::Rng;

@@ -117,40 +117,8 @@ impl Checker<'_> {
         Ok(nearest)
     }
 
-    fn surrounded(&mut self, before: &[Item], middle: Term, after: &[Item]) -> Term {
+    pub fn surrounded(&mut self, before: &[Item], middle: Term, after: &[Item]) -> Term {
         let parts = [self.sets.word(before), middle, self.sets.word(after)];
         self.sets.sequence(&parts)
-    }
-
-    /// How to mend the culprit, where that is known: by an annotation, or by an escape that makes all its values fit.
-    pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
-        if culprit.source.role == Role::Widened {
-            let name = self.sources.snippet(culprit.source.span);
-            return Some(format!(
-                "`{name}` grows as it repeats, so its inferred type is approximate and this value may never occur: annotate it"
-            ));
-        }
-        let Role::Hole(inner) = culprit.source.role else { return None };
-        let code = self.sources.snippet(inner).to_string();
-        if culprit.set == self.built_in_set(super::expr::INT_TEXT) && culprit.value.to_string().starts_with('-') {
-            return Some(
-                r"an Int may be negative as far as its type tells: allow for that, with /-?\d+/ or json::Number".into(),
-            );
-        }
-        let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
-        let as_number = self.surrounded(&culprit.before, number, &culprit.after);
-        if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {
-            return Some(format!("write ${{int({code})}}, which has no leading zeros and no `+`"));
-        }
-        let quoted = self.standard_result("json", "quote")?;
-        let mark = Item::Char('"');
-        let (before, after, old) = match (&culprit.before[..], &culprit.after[..]) {
-            ([before @ .., open], [close, after @ ..]) if *open == mark && *close == mark => {
-                (before, after, format!("\"${{{code}}}\""))
-            }
-            (before, after) => (before, after, format!("${{{code}}}")),
-        };
-        let escaped = self.surrounded(before, quoted, after);
-        self.sets.is_subset(escaped, wanted).ok()?.then(|| format!("write ${{json::quote({code})}} in place of {old}"))
     }
 }

@@ -221,7 +221,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Does what a call does, and gives its type.
-    fn invoke(&mut self, summary: Summary, span: Span) -> Type {
+    pub fn invoke(&mut self, summary: Summary, span: Span) -> Type {
         let Summary { result, effect, conduct, .. } = summary;
         let here = Conduct { exits: conduct.exits.map(|_| span), reads: conduct.reads.map(|_| span) };
         self.current.conduct = self.current.conduct.or(here);

@@ -73,7 +73,8 @@ impl Checker<'_> {
                 let part = if mismatch.within.is_empty() { "it".into() } else { mismatch.within.join(" of ") };
                 let message = format!("{what} must be {wanted}, but {part} can be {}", literal(&witness));
                 let culprit = self.culprit(found, allowed, &witness);
-                let advice = culprit.as_ref().and_then(|culprit| self.mending_advice(culprit, allowed));
+                let advice =
+                    culprit.as_ref().and_then(|culprit| self.mending_advice(culprit, allowed, slot.annotation));
                 let mut error = Diagnostic::error(Code::TypeMismatch, value.span, message).witness(witness.to_string());
                 let label = format!("this has the type {}", self.describe(&value.ty));
                 match culprit.map(|culprit| (culprit.source.span, culprit.label())) {

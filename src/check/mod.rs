@@ -3,6 +3,7 @@
 //! One pass in evaluation order gives each expression its type and its core form together. A loop, or a function
 //! that calls itself, is checked again until what it assumed about itself holds; only the last pass counts.
 
+mod advice;
 mod aliases;
 mod assign;
 mod blame;

@@ -12,10 +12,16 @@ use crate::regular::Term;
 use crate::syntax::ast::{Block, Name, StatementKind};
 use crate::syntax::parse_script;
 
-const STANDARD: [(&str, &str); 3] = [
+const STANDARD: &[(&str, &str)] = &[
     ("csv", include_str!("../../std/csv.rlm")),
+    ("html", include_str!("../../std/html.rlm")),
     ("json", include_str!("../../std/json.rlm")),
+    ("log", include_str!("../../std/log.rlm")),
     ("net", include_str!("../../std/net.rlm")),
+    ("shell", include_str!("../../std/shell.rlm")),
+    ("sql", include_str!("../../std/sql.rlm")),
+    ("time", include_str!("../../std/time.rlm")),
+    ("url", include_str!("../../std/url.rlm")),
 ];
 
 pub struct Modules<'a> {
@@ -70,8 +76,8 @@ impl<'a> Checker<'a> {
 
     fn module(&mut self, name: &Name) -> Outcome<FrameId> {
         self.load(&name.text).ok_or_else(|| {
-            let all = STANDARD.map(|module| module.0);
-            let help = match nearest(&name.text, all) {
+            let all: Vec<&str> = STANDARD.iter().map(|module| module.0).collect();
+            let help = match nearest(&name.text, all.iter().copied()) {
                 Some(similar) => format!("did you mean `{similar}`?"),
                 None => format!("the modules are {}", all.join(", ")),
             };
@@ -107,12 +113,18 @@ impl<'a> Checker<'a> {
         found.map_err(|error| self.report(*error))
     }
 
-    /// What a standard function that gives text can give.
-    pub fn standard_result(&mut self, module: &str, function: &str) -> Option<Term> {
+    /// A function of a standard module, public or not.
+    pub fn standard_function(&mut self, module: &str, function: &str) -> Option<usize> {
         let frame = self.load(module)?;
-        let function = *self.scopes.frame(frame).functions.get(function)?;
-        match self.summary_of(function, self.functions.named[function].name.span).ok()?.result {
-            Type::Sequence(set) => Some(set),
+        self.scopes.frame(frame).functions.get(function).copied()
+    }
+
+    /// The texts that a standard function can give, bare or in an option.
+    pub fn standard_result(&mut self, module: &str, function: &str) -> Option<Term> {
+        let function = self.standard_function(module, function)?;
+        let result = self.summary_of(function, self.functions.named[function].name.span).ok()?.result;
+        match if let Type::Option(inner) = &result { inner } else { &result } {
+            &Type::Sequence(set) => Some(set),
             _ => None,
         }
     }

@@ -47,7 +47,7 @@ impl Checker<'_> {
             let name = self.quoted(inner).unwrap_or_else(|| "it".into());
             error = error.note(format!("{name} has the type {}", self.describe_set(culprit.set)));
         }
-        let help = self.mending_advice(&culprit, allowed).unwrap_or_else(|| {
+        let help = self.mending_advice(&culprit, allowed, Some(promise.span)).unwrap_or_else(|| {
             match culprit.source.role {
                 Role::Jump => "finish the output before leaving, or use `fail`, which promises only its start",
                 Role::Hole(_) | Role::Value | Role::Widened => {

@@ -365,6 +365,12 @@ pub enum Builtin {
     RemoveJsonMember,
     /// A text with `\`, tab, line feed and carriage return written `\\`, `\t`, `\n` and `\r`.
     EscapeCell,
+    /// Every byte of a text, as `%XX`.
+    PercentEncode,
+    /// An optional text: `None` for a stray `%`, or bytes that are not UTF-8.
+    PercentDecode,
+    /// Of a run of `\uXXXX`, an optional text: `None` for half a surrogate pair.
+    Utf16Decode,
 
     /// Of a text, list or map.
     Len,

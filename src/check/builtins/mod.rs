@@ -2,12 +2,14 @@
 
 mod case;
 mod collections;
+mod encodings;
 mod io;
 mod json;
 mod json_encode;
 mod numbers;
 mod streams;
 mod text;
+mod time;
 
 use super::calls::Meaning;
 use super::checker::{Checker, Outcome, Stop};
@@ -45,7 +47,7 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE];
+const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),

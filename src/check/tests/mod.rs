@@ -30,7 +30,7 @@ macro_rules! snapshots {
     )*};
 }
 
-snapshots!(output_errors pattern_errors type_errors name_errors shown_types);
+snapshots!(escape_advice output_errors pattern_errors type_errors name_errors shown_types);
 
 #[test]
 fn proofs_hold() {

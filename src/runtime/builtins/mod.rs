@@ -1,6 +1,7 @@
 //! The built-ins that need nothing but their arguments.
 
 mod collection;
+mod encodings;
 pub mod json;
 pub mod json_decode;
 mod json_edit;
@@ -43,6 +44,9 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::SetJsonMember => Writing(json_edit::set),
         Builtin::RemoveJsonMember => Writing(|out, object, key, _| json_edit::remove(out, object, key)),
         Builtin::EscapeCell => Writing(|out, cell, _, _| text::escape_cell(out, cell)),
+        Builtin::PercentEncode => Writing(|out, text, _, _| encodings::percent_encode(out, text)),
+        Builtin::PercentDecode => Plain(|text, _, _| encodings::percent_decode(text)),
+        Builtin::Utf16Decode => Plain(|escapes, _, _| encodings::utf16_decode(escapes)),
 
         Builtin::Split => Borrowing(|text, separator, _| split::split(text, separator)),
         Builtin::Fields => Borrowing(|text, _, _| split::fields(text)),
