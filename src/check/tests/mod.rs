@@ -71,7 +71,8 @@ fn costly_exact_types_are_found_only_when_they_matter() {
     let said = |script: &str| {
         let mut sources = Sources::default();
         let file = sources.add("script.rlm", script);
-        let checked = check(&mut sources, Entry::Script(file), Options { budget: 1, describe_types: false });
+        let checked =
+            check(&mut sources, Entry::Script(file), Options { budget: 1, describe_types: false, given_types: &[] });
         checked.diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>()
     };
     let hopeless = "if read_line() is /[ab]{20}a(?<middle>[ab]*)a[ab]{20}/";
