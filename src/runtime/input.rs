@@ -145,6 +145,7 @@ impl<'a> Reader<'a> {
         let mut searched = 0;
         loop {
             if let Some(found) = memchr::memchr(b'\n', &self.rest()[searched..]) {
+                self.within_limit(self.without_return(searched + found))?;
                 return Ok(Some(self.cut_line(searched + found, 1)));
             }
             searched = self.rest().len();
@@ -198,9 +199,7 @@ impl<'a> Reader<'a> {
 
     /// Adds to what is unread, unless the current input has ended.
     fn fill(&mut self, output: &mut Output) -> Outcome<bool> {
-        if self.rest().len() > self.longest {
-            return Err(self.too_long());
-        }
+        self.within_limit(self.rest().strip_suffix(b"\r").unwrap_or(self.rest()).len())?;
         self.fill_up_to(self.longest, output)
     }
 
@@ -211,7 +210,7 @@ impl<'a> Reader<'a> {
             self.change_block(limit)?;
         }
         output.flush()?;
-        let allowed = (limit - self.rest().len()).clamp(Decoder::<&[u8]>::MIN_BUFFER, BLOCK_BYTES);
+        let allowed = limit.saturating_sub(self.rest().len()).clamp(Decoder::<&[u8]>::MIN_BUFFER, BLOCK_BYTES);
         let space = self.block.unfilled();
         let most = space.len().min(allowed);
         let added = decoder.read(&mut space[..most]).map_err(|error| self.undecodable(error))?;
@@ -253,12 +252,16 @@ impl<'a> Reader<'a> {
         })
     }
 
+    #[inline(always)]
+    fn within_limit(&self, len: usize) -> Outcome {
+        if len > self.longest { Err(self.too_long()) } else { Ok(()) }
+    }
+
     #[cold]
     fn too_long(&self) -> Box<Stop> {
-        let message = format!(
-            "this line or record is longer than the limit of {} bytes, which `--limit line=N` raises",
-            self.longest
-        );
+        let noun = if self.rest()[..self.longest].contains(&b'\n') { "record" } else { "line" };
+        let message =
+            format!("this {noun} is longer than the limit of {} bytes, which `--limit line=N` raises", self.longest);
         let place = Some(InputPlace { file: self.name.str().to_owned(), line: self.line + 1, column: None });
         Box::new(Stop::Failure(Failure { kind: FailureKind::Limit, message, span: None, place }))
     }

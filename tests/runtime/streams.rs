@@ -49,7 +49,11 @@ fn records_start_at_lines_of_a_type() {
     script(show).file("a", "x\n1\n a\n\n2\n3\n b").file("b", "y\n").prints("[x]\n[1\n a\n]\n[2]\n[3\n b]\n[y]\n");
     let long = format!("1{}", "\n at".repeat(100_000));
     script(show).input(format!("{long}\n2\n")).prints(&format!("[{long}]\n[2]\n"));
-    script(show).input(long).argument("--limit=line=1K").ends(4, ":1: this line or record is longer").prints("");
+    script(show).input(long).argument("--limit=line=1K").ends(4, ":1: this record is longer").prints("");
+    for source in [NUMBERS, "for n in lines() { println(n) }"] {
+        let limited = script(source).input("1\n12345678\r\n123456789\n").argument("--limit=line=8");
+        limited.ends(4, ":3: this line is longer").prints_once("1\n12345678\n");
+    }
     script("for _ in records[\"a\"]() { break }\nprintln(read_line())").input("a\nb\na\n").prints("a\n");
 }
 

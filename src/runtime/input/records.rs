@@ -55,7 +55,8 @@ impl Reader<'_> {
         loop {
             if let Some(found) = memchr::memchr(b'\n', &self.rest()[searched..]) {
                 let end = searched + found;
-                return Ok(Some(Line { end: self.without_return(end), next: end + 1 }));
+                let line = Line { end: self.without_return(end), next: end + 1 };
+                return self.within_limit(line.end).map(|()| Some(line));
             }
             searched = self.rest().len();
             if !self.fill(output)? {
