@@ -22,3 +22,7 @@ mod cli;
 
 #[doc(hidden)]
 pub use cli::main;
+
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;

@@ -5,6 +5,8 @@
 //!   A named script is not checked: a later command shows what becomes of it.
 //! - In a `console` block, `sh` runs each `$ ` line (and the `> ` lines that continue it). Standard output and
 //!   error together must be the text that follows. `cargo run --release --` stands for the built `relam`.
+//! - A `shell` block does the same job with other tools, and must print what the last command did. It is passed
+//!   over where one of them is not installed.
 //! - Blocks in any other language, such as `sh` or `awk`, are only shown.
 #![cfg(unix)]
 
@@ -74,11 +76,12 @@ fn run_page(page: &Path) -> (usize, Vec<String>) {
     for example in files_in("examples") {
         fs::copy(&example, folder.join("examples").join(example.file_name().unwrap())).unwrap();
     }
-    let (mut count, mut faults) = (0, Vec::new());
+    let (mut count, mut faults, mut last_expected) = (0, Vec::new(), String::new());
     for block in blocks(&fs::read_to_string(page).unwrap()) {
         let save = |name| fs::write(folder.join(name), block.body.join("\n") + "\n").unwrap();
         let runs = match block.heading[..] {
             ["console"] => commands(&block),
+            ["shell"] => vec![(block.body.join("\n"), last_expected.clone())],
             ["relam"] => {
                 save("block.rlm");
                 vec![("relam check block.rlm".to_owned(), String::new())]
@@ -92,6 +95,10 @@ fn run_page(page: &Path) -> (usize, Vec<String>) {
         for (command, expected) in runs {
             count += 1;
             let printed = shell(&command, folder);
+            if block.heading == ["shell"] && printed.contains("not found") {
+                continue;
+            }
+            last_expected.clone_from(&expected);
             // Markdown cannot show the empty lines that end an output.
             if printed.trim_end_matches('\n') != expected.trim_end_matches('\n') {
                 let place = format!("{}:{}", page.display(), block.line);

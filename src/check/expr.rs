@@ -265,7 +265,8 @@ impl<'a> Checker<'a> {
             Type::List(_) if name.parse::<usize>().is_ok() => format!("a list's entry is `[{name}]`"),
             _ => format!("to call a function, add brackets: `.{name}()`"),
         };
-        let message = format!("{} has no field `{name}`", self.describe_kind(whole));
+        let kind = if let Type::Record(..) = whole { "this record".into() } else { self.describe_kind(whole) };
+        let message = format!("{kind} has no field `{name}`");
         self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help))
     }
 

@@ -22,3 +22,8 @@ use crate::check::program::Program;
 pub fn run(program: &Program, host: Host<'_, '_>) -> Result<u8, Failure> {
     machine::run(program, &compile::compile(program), host)
 }
+
+#[cfg(any(test, feature = "fuzzing"))]
+pub fn compile_only(program: &Program) {
+    compile::compile(program);
+}

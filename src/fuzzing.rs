@@ -1,0 +1,92 @@
+//! What the targets in `fuzz/` call: the checker and the runtime, on bytes in memory.
+
+use std::io::{self, Read};
+
+use crate::check::program::Program;
+use crate::check::{Checked, Entry, Options, check};
+use crate::diagnostic::{Sources, render};
+use crate::formats::Decoding;
+use crate::matcher::Engine;
+use crate::runtime::{self, Failure, Host, Input, Limits, Streams};
+
+fn checked(text: &str, describe_types: bool) -> (Checked, String) {
+    let mut sources = Sources::default();
+    let entry = Entry::Script(sources.add("fuzzed.rlm", text));
+    let checked = check(&mut sources, entry, Options { given_types: &[], budget: 1, describe_types });
+    let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false)).collect();
+    (checked, said)
+}
+
+/// Takes any text as a script as far as it goes without running, since a run need not end.
+pub fn check_script(text: &str) {
+    if let Some(program) = checked(text, true).0.program {
+        runtime::compile_only(&program);
+    }
+}
+
+/// Gives its bytes a few at a time.
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let most = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..most])
+    }
+}
+
+/// A correct script, which calls `fail("broken …")` where something that must hold does not.
+pub struct Script(Program);
+
+impl Script {
+    pub fn new(text: &str) -> Script {
+        let (checked, said) = checked(text, false);
+        Script(checked.program.unwrap_or_else(|| panic!("{said}")))
+    }
+
+    /// Panics if the script finds something broken, or if a run that succeeds gives another result on another
+    /// engine with its input in small pieces.
+    pub fn try_on(&self, input: &[u8]) {
+        let (whole, pieces) = (self.run(input, usize::MAX, Engine::Auto), self.run(input, 7, Engine::TwoPhase));
+        for outcome in [&whole, &pieces] {
+            assert!(!outcome.as_ref().is_err_and(|failure| failure.message.starts_with("broken")), "{outcome:?}");
+        }
+        if let (Ok(whole), Ok(pieces)) = (whole, pieces) {
+            assert_eq!(whole, pieces);
+        }
+    }
+
+    fn run(&self, bytes: &[u8], piece: usize, engine: Engine) -> Result<String, Failure> {
+        let input = |name: &str| Input {
+            name: name.into(),
+            open: Box::new(move || Ok(Box::new(Trickle(bytes, piece)) as Box<dyn Read>)),
+            decoding: Decoding::default(),
+        };
+        let mut printed = Vec::new();
+        let host = Host {
+            inputs: vec![input("input")],
+            named_file: &input,
+            rejects: None,
+            stdout: &mut printed,
+            stderr: &mut io::sink(),
+            streams: Streams::default(),
+            arguments: Vec::new(),
+            environment: &|_| None,
+            engine,
+            limits: Limits { call_depth: 100_000, line_bytes: 1 << 20 },
+        };
+        runtime::run(&self.0, host)?;
+        Ok(String::from_utf8(printed).expect("output is text"))
+    }
+}
+
+#[test]
+fn each_fuzzed_script_checks_and_takes_its_seeds() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz");
+    for name in ["files", "csv", "json", "modules"] {
+        let script = Script::new(&std::fs::read_to_string(folder.join(format!("scripts/{name}.rlm"))).unwrap());
+        for seed in std::fs::read_dir(folder.join("seeds").join(name)).unwrap() {
+            script.try_on(&std::fs::read(seed.unwrap().path()).unwrap());
+        }
+    }
+    check_script(include_str!("../examples/access_log.rlm"));
+}
