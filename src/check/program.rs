@@ -7,6 +7,7 @@
 use super::reading::{Expected, Stream};
 use crate::diagnostic::Span;
 use crate::pattern::Automaton;
+use crate::pattern::trees::Trees;
 
 /// A variable, numbered through the whole program. It belongs to the one function that declares it, as a
 /// parameter, by `Let` or in a pattern. Any other function that mentions it, or that calls or mentions a
@@ -36,10 +37,12 @@ pub struct Function {
     pub body: Expr,
 }
 
-/// The arms of a `match`, `rewrite` or `scan` over text, as one automaton.
+/// The arms of a `match`, `rewrite` or `scan` over a sequence, as one automaton.
 #[derive(Clone, Debug)]
 pub struct TextMatcher {
     pub automaton: Automaton,
+    /// Present if the subject may hold elements.
+    pub trees: Option<Trees>,
     /// Indexed by the `binder` of a tag.
     pub binders: Vec<Binder>,
     /// Indexed by the `repeat` of a tag: the binders that it holds, each with the level whose list it fills.

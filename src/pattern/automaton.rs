@@ -47,6 +47,10 @@ pub enum Tag {
     EndIteration {
         repeat: u32,
     },
+    /// The next item is an element with binders inside it.
+    Enter {
+        element: u32,
+    },
     /// In `rewrite` and `scan`, a match starts.
     BeginMatch,
     /// That match ends, having consumed something.

@@ -8,6 +8,7 @@ mod ordered;
 mod parses;
 #[cfg(test)]
 mod tests;
+pub mod trees;
 mod typing;
 
 pub use automaton::{Automaton, State, StateId, Tag};

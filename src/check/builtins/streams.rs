@@ -28,7 +28,7 @@ type Walked = Outcome<(Source, Type)>;
 impl Checker<'_> {
     fn recogniser(&mut self, set: Term) -> Outcome<MatcherId> {
         let automaton = compile(&mut self.sets, &[Ordered::Longest(set)])?;
-        self.matchers.push(TextMatcher { automaton, binders: Vec::new(), repeats: Vec::new() });
+        self.matchers.push(TextMatcher { automaton, trees: None, binders: Vec::new(), repeats: Vec::new() });
         Ok(MatcherId(self.matchers.len() as u32 - 1))
     }
 

@@ -203,7 +203,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn add_matcher(&mut self, automaton: Automaton, arms: &[TextArm]) -> MatcherId {
-        let mut matcher = TextMatcher { automaton, binders: Vec::new(), repeats: Vec::new() };
+        let mut matcher = TextMatcher { automaton, trees: None, binders: Vec::new(), repeats: Vec::new() };
         for (number, arm) in (0..).zip(arms) {
             let first = matcher.binders.len() as u32;
             let renumbered =

@@ -60,7 +60,7 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
     };
     let lists = |repeat: u32| matcher.repeats[repeat as usize].iter().filter_map(list).collect();
     let action = |tag: &Tag| match *tag {
-        Tag::Open { .. } | Tag::Close { .. } => Action::Nothing,
+        Tag::Open { .. } | Tag::Close { .. } | Tag::Enter { .. } => Action::Nothing,
         Tag::BeginRepeat { repeat } => Action::Repeat { begin: true, lists: lists(repeat) },
         Tag::EndIteration { repeat } => Action::Repeat { begin: false, lists: lists(repeat) },
         Tag::BeginMatch => Action::BeginMatch,
