@@ -79,6 +79,14 @@ pub enum Expr {
     Field(Box<Expr>, usize),
     /// Texts joined, by `++` or in a string literal.
     Concat(Vec<Expr>),
+    /// The attributes are evaluated first, in order. Each is an optional text, and `None` leaves it out. The
+    /// content is a sequence, or an opaque value.
+    Element {
+        name: String,
+        attributes: Vec<(String, Expr)>,
+        content: Box<Expr>,
+        span: Span,
+    },
     Call {
         function: FunctionId,
         arguments: Vec<Expr>,

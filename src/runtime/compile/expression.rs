@@ -38,6 +38,7 @@ impl Compiler<'_> {
                 }
             },
             Expr::Concat(_) => self.concat(expr, destination),
+            Expr::Element { .. } => unimplemented!("elements"),
             Expr::Function(function) => self.closure(*function, destination),
             Expr::Call { function, arguments, .. } => self.call(*function, arguments, destination),
             Expr::CallValue { callee, arguments, .. } => self.call_value(callee, arguments, destination),

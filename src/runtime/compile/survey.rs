@@ -227,6 +227,9 @@ fn for_each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
         }
         Expr::Is { subject, .. } => visit(subject),
         Expr::List(all) | Expr::Tuple(all) | Expr::Concat(all) | Expr::Block(all) => all.iter().for_each(visit),
+        Expr::Element { attributes, content, .. } => {
+            attributes.iter().map(|(_, value)| value).chain([&**content]).for_each(visit);
+        }
         Expr::Call { arguments, .. } | Expr::Builtin { arguments, .. } => arguments.iter().for_each(visit),
         Expr::CallValue { callee: first, arguments: rest, .. }
         | Expr::Rewrite { subject: first, arms: rest, .. }
