@@ -218,6 +218,6 @@ fn zero(like: &Type) -> Option<(Expr, Type)> {
             let (codes, types) = fields.iter().map(zero).collect::<Option<(Vec<Expr>, Vec<Type>)>>()?;
             (Expr::Tuple(codes), like.with_parts(types))
         }
-        Type::Function(_) | Type::Error => return None,
+        Type::Function(_) | Type::Abstract(..) | Type::Error => return None,
     })
 }

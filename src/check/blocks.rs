@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
                     self.hoist_function(name, *public, function);
                     continue;
                 }
-                StatementKind::Type { public, name, parameters, body } => {
+                StatementKind::Type { public, name, parameters, body, .. } => {
                     self.hoist_alias(name, *public, parameters, body);
                     continue;
                 }
@@ -118,12 +118,23 @@ impl<'a> Checker<'a> {
             StatementKind::For { pattern, source, body } => {
                 self.attempt(span, |checker| checker.for_loop(pattern, source, body, span))
             }
-            StatementKind::Type { name, .. } => self.attempt(span, |checker| checker.check_alias(name)).and(None),
+            StatementKind::Type { name, opaque: false, .. } => {
+                self.attempt(span, |checker| checker.check_alias(name)).and(None)
+            }
             StatementKind::Prove { left, relation, right } => {
                 self.attempt(span, |checker| checker.prove(left, *relation, right)).and(None)
             }
             StatementKind::Output(written) => {
                 self.attempt(span, |checker| checker.promise_output(written, span)).and(None)
+            }
+            StatementKind::Use { .. } => {
+                self.refuse(Diagnostic::error(Code::Syntax, span, "`use` is not supported")).ok()
+            }
+            StatementKind::Type { opaque: true, .. } => {
+                self.refuse(Diagnostic::error(Code::Syntax, span, "opaque types are not supported")).ok()
+            }
+            StatementKind::Function { function, .. } if !function.type_parameters.is_empty() => {
+                self.refuse(Diagnostic::error(Code::Syntax, span, "type parameters are not supported")).ok()
             }
             StatementKind::Function { .. } => None,
         };

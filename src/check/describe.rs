@@ -66,6 +66,8 @@ impl Checker<'_> {
             Type::Float => "Float".into(),
             Type::Bool => "Bool".into(),
             Type::Error => "_".into(),
+            Type::Abstract(name, _) if parts.is_empty() => name.name.clone(),
+            Type::Abstract(name, _) => format!("{}[{}]", name.name, parts.join(", ")),
             Type::Option(_) => format!("Option[{}]", parts[0]),
             Type::List(_) => format!("List[{}]", parts[0]),
             Type::Map(..) => format!("Map[{}]", parts.join(", ")),

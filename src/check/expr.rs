@@ -164,6 +164,7 @@ impl<'a> Checker<'a> {
             ExprKind::Call { callee, type_arguments, arguments } => {
                 self.call(callee, type_arguments, arguments, want, span)
             }
+            ExprKind::Element(_) => self.refuse(Diagnostic::error(Code::Syntax, span, "elements are not supported")),
             ExprKind::Negate(operand) => self.negation(operand, span),
             ExprKind::Not(_) | ExprKind::Is { .. } | ExprKind::Has { .. } => Ok(self.truth_value(expr)),
             ExprKind::Binary { op: ast::BinaryOp::And | ast::BinaryOp::Or, .. } => Ok(self.truth_value(expr)),

@@ -136,6 +136,7 @@ impl<'a> Checker<'a> {
                     prints.as_ref().map_or(Ok(Term::EMPTY), |prints| self.written_set(prints, Setting::Type))?;
                 return Ok(Type::Function(Rc::new(Signature { parameters, result, prints })));
             }
+            PatternKind::Element(_) => return self.refuse(not_a_type("an element", "elements are not supported")),
             PatternKind::TypeOf(expr) => return Ok(self.type_without_running(expr)),
             PatternKind::Some(_) | PatternKind::None => {
                 return self.refuse(not_a_type("this", "an optional value has the type `Option[…]`"));

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::diagnostic::Span;
 use crate::regular::{Algebra, Mark, Search, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -18,8 +19,17 @@ pub enum Type {
     /// The fields' types are in the order of their sorted names, as in the value.
     Record(Rc<Fields>, Rc<[Type]>),
     Function(Rc<Signature>),
+    /// A type variable, or an opaque type outside its module, with its arguments, which are invariant.
+    Abstract(Rc<Abstract>, Rc<[Type]>),
     /// Stands for what an error has left unknown, and fits everywhere so that it is reported once.
     Error,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Abstract {
+    pub name: String,
+    /// Its name where it is declared, which tells it from all others.
+    pub declared: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,6 +112,7 @@ impl Type {
             Type::Option(inner) | Type::List(inner) => vec![inner],
             Type::Map(key, value) => vec![key, value],
             Type::Tuple(fields) | Type::Record(_, fields) => fields.iter().collect(),
+            Type::Abstract(_, arguments) => arguments.iter().collect(),
             Type::Function(signature) => signature.parameters.iter().chain([&signature.result]).collect(),
             Type::Sequence(_) | Type::Int | Type::Float | Type::Bool | Type::Error => Vec::new(),
         }
@@ -115,6 +126,7 @@ impl Type {
             Type::Map(..) => Type::map(parts.remove(0), parts.remove(0)),
             Type::Tuple(_) => Type::Tuple(parts.into()),
             Type::Record(fields, _) => Type::Record(fields.clone(), parts.into()),
+            Type::Abstract(name, _) => Type::Abstract(name.clone(), parts.into()),
             Type::Function(signature) => {
                 let result = parts.pop().expect("a function has a result");
                 Type::Function(Rc::new(Signature { parameters: parts, result, prints: signature.prints }))
@@ -126,6 +138,7 @@ impl Type {
     fn same_kind(&self, other: &Type) -> bool {
         match (self, other) {
             (Type::Record(a, _), Type::Record(b, _)) => a.sorted == b.sorted,
+            (Type::Abstract(a, _), Type::Abstract(b, _)) => a.declared == b.declared,
             _ => {
                 std::mem::discriminant(self) == std::mem::discriminant(other)
                     && self.parts().len() == other.parts().len()
@@ -146,6 +159,7 @@ impl Type {
             Type::Record(fields, _) => format!("field `{}`", fields.sorted[part]),
             Type::Function(_) if self.is_parameter(part) => format!("what it is given as argument {}", part + 1),
             Type::Function(_) => "the result".into(),
+            Type::Abstract(name, _) => format!("type argument {} of `{}`", part + 1, name.name),
             _ => "an entry".into(),
         }
     }
@@ -168,16 +182,17 @@ impl Type {
     }
 
     pub fn has_equality(&self) -> bool {
-        !self.contains(&|part| matches!(part, Type::Function(_)))
+        !self.contains(&|part| matches!(part, Type::Abstract(..) | Type::Function(_)))
     }
 
     /// Whether `<` applies. A record's fields have no order to go by.
     pub fn is_ordered(&self) -> bool {
-        !self.contains(&|part| matches!(part, Type::Function(_) | Type::Map(..) | Type::Record(..)))
+        !self
+            .contains(&|part| matches!(part, Type::Abstract(..) | Type::Function(_) | Type::Map(..) | Type::Record(..)))
     }
 
     pub fn can_be_key(&self) -> bool {
-        !self.contains(&|part| matches!(part, Type::Function(_) | Type::Map(..)))
+        !self.contains(&|part| matches!(part, Type::Abstract(..) | Type::Function(_) | Type::Map(..)))
     }
 
     fn is_uninhabited(&self, sets: &mut Algebra) -> Search<bool> {
@@ -207,7 +222,11 @@ impl Type {
         }
         for (index, (ours, theirs)) in self.parts().into_iter().zip(wanted.parts()).enumerate() {
             let (part, whole) = if self.is_parameter(index) { (theirs, ours) } else { (ours, theirs) };
-            if let Some(mut mismatch) = part.mismatch(whole, sets)? {
+            let found = match part.mismatch(whole, sets)? {
+                None if matches!(self, Type::Abstract(..)) && part != whole => whole.mismatch(part, sets)?,
+                found => found,
+            };
+            if let Some(mut mismatch) = found {
                 mismatch.within.push(self.part_name(index));
                 return Ok(Some(mismatch));
             }
@@ -235,6 +254,7 @@ impl Type {
                 return Some(if upper { rest.clone() } else { Type::NEVER });
             }
             _ if !self.same_kind(other) => return None,
+            (Type::Abstract(..), _) => return (self.is_subtype(other, sets) == Ok(true)).then(|| self.clone()),
             _ => {}
         }
         let pairs = self.parts().into_iter().zip(other.parts()).enumerate();
@@ -252,7 +272,7 @@ impl Type {
         if let (&Type::Sequence(before), &Type::Sequence(after)) = (self, grown) {
             return Ok(Type::Sequence(widened_set(before, after, coarsely, sets)?));
         }
-        if !self.same_kind(grown) {
+        if !self.same_kind(grown) || matches!(grown, Type::Abstract(..)) {
             return Ok(grown.clone());
         }
         let mut parts = Vec::new();

@@ -56,9 +56,17 @@ pub enum StatementKind {
     },
     Type {
         public: bool,
+        opaque: bool,
         name: Name,
         parameters: Vec<Name>,
         body: Pattern,
+    },
+    /// `use "path" as name`, or `use dtd "path" as name`.
+    Use {
+        /// The string's text and span.
+        path: Name,
+        name: Name,
+        dtd: bool,
     },
     Output(Pattern),
     Prove {
@@ -95,6 +103,8 @@ pub enum Relation {
 /// A named function or a closure.
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// A closure has none.
+    pub type_parameters: Vec<Name>,
     pub parameters: Vec<Parameter>,
     pub result: Option<Pattern>,
     pub prints: Option<Pattern>,
@@ -127,6 +137,7 @@ pub enum ExprKind {
     /// Two or more fields.
     Tuple(Vec<Expr>),
     Record(Vec<(Name, Expr)>),
+    Element(Box<Element>),
     Field {
         record: Box<Expr>,
         name: Name,
@@ -186,6 +197,34 @@ pub enum ExprKind {
     Continue,
     Return(Option<Box<Expr>>),
     Error,
+}
+
+/// `<tag a="x" b?=option>[e, e]`.
+#[derive(Clone, Debug)]
+pub struct Element {
+    pub name: Name,
+    pub attributes: Vec<Attribute<Expr>>,
+    pub content: Vec<Expr>,
+}
+
+/// `<h1|h2 a=P b?=P ..>[P]`.
+#[derive(Clone, Debug)]
+pub struct ElementPattern {
+    /// Empty for `_`.
+    pub names: Vec<Name>,
+    pub attributes: Vec<Attribute<Pattern>>,
+    /// Whether `..` allows further attributes.
+    pub open: bool,
+    /// `[]` holds `""`.
+    pub content: Pattern,
+}
+
+/// Its name is an XML Name, as a tag is, and no other attribute of the element has it.
+#[derive(Clone, Debug)]
+pub struct Attribute<T> {
+    pub name: Name,
+    pub optional: bool,
+    pub value: T,
 }
 
 #[derive(Clone, Debug)]
@@ -264,6 +303,7 @@ pub enum PatternKind {
     None,
     Tuple(Vec<Pattern>),
     Record(Vec<(Name, Pattern)>),
+    Element(Box<ElementPattern>),
     Int(i64),
     Float(f64),
     Bool(bool),

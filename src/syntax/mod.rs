@@ -6,6 +6,7 @@
 pub mod ast;
 mod lexer;
 mod lower;
+mod names;
 mod parser;
 pub mod regex;
 mod skim;

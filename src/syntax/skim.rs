@@ -3,8 +3,8 @@
 use super::lexer::{self, TextEnd, Token};
 use super::tree::Kind;
 
-/// How far to look for the end of what may be a regex. Without a bound, a line of `/[` is quadratic.
-const REGEX_REACH: usize = 2000;
+/// How far to look for the end of what may be a regex or a tag. Without a bound, a line of `/[` is quadratic.
+const REACH: usize = 2000;
 
 /// The tokens from `from` on, where a whole string, or what looks like a regex, is one token.
 pub fn tokens(text: &str, mut from: usize) -> impl Iterator<Item = Token> {
@@ -33,7 +33,7 @@ fn token_or_regex(text: &str, from: usize) -> Token {
 }
 
 fn regex_on_line(text: &str, start: usize) -> Option<usize> {
-    let near = &text[..text.floor_char_boundary(start + REGEX_REACH)];
+    let near = &text[..text.floor_char_boundary(start + REACH)];
     lexer::regex_end(&near[..lexer::line_end(near, start)], start).ok()
 }
 
@@ -79,19 +79,34 @@ pub fn closer(text: &str, from: usize) -> Option<Token> {
     })
 }
 
+/// The `>` before the content of the element whose tag goes on at `from`, if it is near.
+pub fn tag_end(text: &str, from: usize) -> Option<Token> {
+    let near = &text[..text.floor_char_boundary(from + REACH)];
+    let mut depth = 0;
+    let last = tokens(near, from).find(|token| {
+        depth += isize::from(token.kind.is_opener()) - isize::from(token.kind.is_closer());
+        depth < 0 || depth == 0 && matches!(token.kind, Kind::Less | Kind::Greater)
+    });
+    last.filter(|token| text[token.start..].starts_with(">["))
+}
+
 /// Whether the `[` that ends at `from` opens type arguments and not an index: whether its `]` stands
 /// directly before `(`. Where a token can be in only one of the two, that settles it sooner.
 pub fn holds_types(text: &str, from: usize) -> bool {
     let mut depth = 0;
     let mut previous = Kind::OpenBracket;
+    // An element can hold names and numbers, and can be a key.
+    let mut elements = false;
     for token in tokens(text, from) {
         match token.kind {
-            Kind::Regex | Kind::Slash | Kind::Less | Kind::Typeof | Kind::Underscore => return true,
-            Kind::LowerName if !matches!(lexer::token(text, token.end).kind, Kind::Colon | Kind::ColonColon) => break,
-            Kind::Int | Kind::Float if !matches!(previous, Kind::OpenBrace | Kind::Comma) => break,
             kind if kind.is_opener() => depth += 1,
             kind if kind.is_closer() && depth == 0 => return text[token.end..].starts_with('('),
             kind if kind.is_closer() => depth -= 1,
+            _ if elements => {}
+            Kind::Less => elements = true,
+            Kind::Regex | Kind::Slash | Kind::Typeof | Kind::Underscore => return true,
+            Kind::LowerName if !matches!(lexer::token(text, token.end).kind, Kind::Colon | Kind::ColonColon) => break,
+            Kind::Int | Kind::Float if !matches!(previous, Kind::OpenBrace | Kind::Comma) => break,
             _ => {}
         }
         previous = token.kind;

@@ -19,9 +19,9 @@ kinds! {
     Let Var If Else While For In Break Continue Return Match Is Has Rewrite Scan Fn Prints
     And Or Not True False Prove Typeof
     /// Keywords only where a declaration starts.
-    Pub Type Output
+    Pub Opaque Type Use Dtd As Output
 
-    Int Float Regex Quote StringText HoleOpen
+    Int Float Regex Quote StringText HoleOpen XmlName
     OpenParen CloseParen OpenBracket CloseBracket OpenBrace CloseBrace
     Comma Semicolon Colon ColonColon Dot At Question Bar Ampersand Arrow FatArrow
     Assign PlusAssign MinusAssign AppendAssign
@@ -36,13 +36,14 @@ kinds! {
     End LineBreak Stop
 
     Root Block Name Path Parameters Parameter TypeParameters TypeArguments Arguments
-    Annotation Returns Effect Arms Arm Guard Hole Field
-    LetStatement VarStatement Assignment TypeDeclaration OutputDeclaration Proof ExprStatement
+    Annotation Returns Effect Arms Arm Guard Hole Field Tags Attribute Content
+    LetStatement VarStatement Assignment TypeDeclaration UseDeclaration OutputDeclaration Proof ExprStatement
 
     FnDeclaration WhileLoop ForLoop
     IfExpr MatchExpr BlockExpr Closure
 
-    Text Literal PathExpr List Group Tuple Record FieldAccess Index Call MethodCall Prefix Binary Concat Test Jump
+    Text Literal PathExpr List Group Tuple Record Element
+    FieldAccess Index Call MethodCall Prefix Binary Concat Test Jump
     RegexLiteral Named Wildcard Bind Sequence Choice Intersection Difference Repeat SomePattern FnType TypeOf
 
     /// Stands wherever something failed to parse.

@@ -59,6 +59,11 @@ fn decoding(checker: &mut Checker, ty: &Type, span: Span) -> Outcome<Decoding> {
             };
             Decoding::Map(matcher(checker, keys)?, Box::new(decoding(checker, value, span)?))
         }
+        Type::Abstract(..) => {
+            let message = format!("a value of the opaque type {} cannot be decoded", checker.describe(ty));
+            let error = Diagnostic::error(Code::BreaksAbstraction, span, message);
+            return checker.refuse(error.help("decode plain data, and make the value from that with a function"));
+        }
         Type::Function(_) | Type::Error => {
             let help = "it holds text, Int, Float, Bool, and options, lists, maps, tuples and records of them";
             return checker.refuse(refusal("JSON cannot hold a function", help));

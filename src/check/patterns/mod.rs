@@ -23,6 +23,9 @@ fn inner_patterns(pattern: &Pattern) -> Vec<&Pattern> {
         PatternKind::Sequence(parts) | PatternKind::Choice(parts) | PatternKind::Tuple(parts) => parts.iter().collect(),
         PatternKind::Repeat { body: inner, .. } | PatternKind::Some(inner) => vec![inner],
         PatternKind::Record(fields) => fields.iter().map(|field| &field.1).collect(),
+        PatternKind::Element(element) => {
+            element.attributes.iter().map(|attribute| &attribute.value).chain([&element.content]).collect()
+        }
         _ => Vec::new(),
     }
 }

@@ -30,6 +30,7 @@ impl Lowering {
             Kind::Tuple => ExprKind::Tuple(self.exprs(parts)),
             Kind::Concat => ExprKind::Concat(self.exprs(parts)),
             Kind::Record => ExprKind::Record(self.fields(node, Self::expr)?),
+            Kind::Element => ExprKind::Element(Box::new(self.element(node)?)),
             Kind::FieldAccess => {
                 let owner = self.boxed(parts.next())?;
                 match parts.next() {

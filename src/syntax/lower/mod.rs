@@ -2,6 +2,7 @@
 //!
 //! The parser leaves an `Error` node for each part that is missing, so parts are found by position.
 
+mod elements;
 mod expressions;
 mod literals;
 mod patterns;
@@ -124,10 +125,14 @@ impl Lowering {
             },
             Kind::TypeDeclaration => StatementKind::Type {
                 public: has_leaf(node, Kind::Pub),
+                opaque: has_leaf(node, Kind::Opaque),
                 name: self.name(&first)?,
-                parameters: entries(node, Kind::TypeParameters).filter_map(|name| self.name(&name)).collect(),
+                parameters: self.type_parameters(node),
                 body: self.pattern(&last),
             },
+            Kind::UseDeclaration => {
+                StatementKind::Use { path: self.name(&first)?, name: self.name(&last)?, dtd: has_leaf(node, Kind::Dtd) }
+            }
             Kind::OutputDeclaration => StatementKind::Output(self.pattern(&first)),
             Kind::Proof => StatementKind::Prove {
                 left: self.pattern(&first),
@@ -151,17 +156,22 @@ impl Lowering {
         };
         Some(Function {
             parameters: entries(node, Kind::Parameters).filter_map(parameter).collect(),
+            type_parameters: self.type_parameters(node),
             result: self.optional_type(node, Kind::Returns),
             prints: self.optional_type(node, Kind::Effect),
             body: self.block(&node.last_child()?),
         })
     }
 
+    fn type_parameters(&mut self, declaration: &Node) -> Vec<Name> {
+        entries(declaration, Kind::TypeParameters).filter_map(|name| self.name(&name)).collect()
+    }
+
     fn optional_type(&mut self, node: &Node, kind: Kind) -> Option<Pattern> {
         entries(node, kind).next().map(|inner| self.pattern(&inner))
     }
 
-    /// A word, or the backtick string that names a field.
+    /// A word, or the string that names a field, tag, attribute or file.
     fn name(&mut self, node: &Node) -> Option<Name> {
         let text = match node.kind() {
             Kind::Name => node.first_token()?.text().to_owned(),

@@ -40,6 +40,7 @@ impl Lowering {
             Kind::Choice => PatternKind::Choice(self.patterns(parts)),
             Kind::Tuple => PatternKind::Tuple(self.patterns(parts)),
             Kind::Record => PatternKind::Record(self.fields(node, Self::pattern)?),
+            Kind::Element => PatternKind::Element(Box::new(self.element_pattern(node)?)),
             Kind::Intersection => PatternKind::Intersection(self.inner(parts.next())?, self.inner(parts.next())?),
             Kind::Difference => PatternKind::Difference(self.inner(parts.next())?, self.inner(parts.next())?),
             Kind::Repeat => {

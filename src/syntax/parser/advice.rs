@@ -5,6 +5,8 @@ use crate::syntax::lexer;
 use crate::syntax::tree::Kind;
 
 pub const COMMENT: &str = "a comment starts with `#`";
+pub const USE: &str = "write `use \"lib/dates.rlm\" as dates`; standard modules such as `json` need no `use`";
+const END_TAG: &str = "there are no end tags: write `<b>[\"text\"]`";
 const SEARCH: &str = "search with `text has /regex/`, or match the whole with `text is /regex/`";
 const COUNTING: &str = "count with `for i in 0..n { … }`, and walk a list with `for x in xs { … }`";
 
@@ -37,7 +39,7 @@ impl Parser<'_> {
             "foreach" => COUNTING,
             "unless" | "until" => "write `if not …` or `while not …`",
             "switch" | "case" => "choose with `match value { pattern => result, … }`",
-            "import" | "from" | "require" => "the standard modules need no import: write `json::quote(text)`",
+            "import" | "from" | "require" => USE,
             "BEGIN" | "END" => {
                 "put this code before or after `for line in lines() { … }`; `relam each` has --begin and --end"
             }
@@ -54,6 +56,12 @@ impl Parser<'_> {
         Some(match self.spelling(self.token) {
             "=~" | "~" => SEARCH,
             "!~" => "write `not (text has /regex/)`",
+            "<" if self.rest().starts_with("</") => END_TAG,
+            "<" if self.rest().starts_with("<!--") => COMMENT,
+            "<" if self.token.starts_line && self.rest().starts_with("< ") => {
+                "to continue a line, end it with the operator; an element's tag follows its `<` with no space"
+            }
+            "<" => "an element is written `<tag>[content]`, and its tag starts with a letter or `_`",
             "===" => "compare with `==`",
             "!==" => "compare with `!=`",
             "&&" => "write `and` between conditions, and `&` between types",
@@ -108,6 +116,7 @@ impl Parser<'_> {
             Kind::Slash if self.spelling(self.previous) == "(" || self.previous.kind == Kind::Comma => {
                 "a regex is a pattern, not a value: use it after `is` or `has`, or in an arm of `match`, `rewrite` or `scan`"
             }
+            Kind::Slash if self.previous.kind == Kind::Less && self.token.attached => END_TAG,
             Kind::Slash => SEARCH,
             Kind::Underscore => "`_` belongs in a pattern",
             Kind::Typeof => "`typeof` belongs in a type, as in `prove typeof(x) <= Str`",

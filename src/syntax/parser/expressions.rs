@@ -1,6 +1,7 @@
 //! Expressions, by precedence climbing.
 
-use super::{Mark, Parser, error};
+use super::elements::Place;
+use super::{Parser, error};
 use crate::syntax::lexer::{self, TextEnd, Token};
 use crate::syntax::skim;
 use crate::syntax::tree::Kind;
@@ -45,6 +46,11 @@ impl Parser<'_> {
         self.nested(Self::operand);
         let mut last = Level::Any;
         while let Some(level) = level(self.peek()).filter(|&level| level > floor) {
+            if self.at_unjoined_element() {
+                let diagnostic = error(self.span_of(self.token), "nothing joins this element to what is before it");
+                self.fail(diagnostic.help("put `++` between them, or `,` in an element's content"));
+                return self.finish(mark, Kind::Error);
+            }
             if level == Level::Comparison && last == level {
                 let diagnostic = error(self.span_of(self.token), "comparisons do not chain");
                 self.fail(diagnostic.help("join them with `and`, as in `a < b and b < c`"));
@@ -101,11 +107,7 @@ impl Parser<'_> {
         let floor = match self.peek() {
             Kind::Not => Level::Not,
             Kind::Minus => Level::Default,
-            _ => {
-                let mark = self.mark();
-                self.primary();
-                return self.postfixes(mark);
-            }
+            _ => return self.postfixed(),
         };
         self.node(Kind::Prefix, |p| {
             p.bump();
@@ -113,7 +115,10 @@ impl Parser<'_> {
         });
     }
 
-    fn postfixes(&mut self, mark: Mark) {
+    /// An atom with its calls, fields and indexes.
+    pub(super) fn postfixed(&mut self) {
+        let mark = self.mark();
+        self.primary();
         loop {
             let kind = if self.at_call() {
                 self.call();
@@ -223,19 +228,10 @@ impl Parser<'_> {
                     p.expression();
                 }
             }),
-            Kind::Less if self.opens_element(self.token) => self.element(),
+            Kind::Less if self.opens_element(self.token) => self.element(Place::Expression),
             Kind::Stop => self.missing("an expression"),
             _ => self.node(Kind::Error, |p| p.fail_expecting("an expression", p.advice_on_operand())),
         }
-    }
-
-    pub(super) fn opens_element(&self, less: Token) -> bool {
-        let name = lexer::token(self.text, less.end);
-        name.attached && name.kind.is_word()
-    }
-
-    pub(super) fn element(&mut self) {
-        self.unsupported("elements are", "put markup in a string, as in \"<b>\"");
     }
 
     pub(super) fn single_quoted(&mut self) {

@@ -5,6 +5,7 @@
 //! So no rule handles errors: on `Stop` each one ends, leaving an `Error` node for every part it lacks.
 
 mod advice;
+mod elements;
 mod expressions;
 mod patterns;
 mod recovery;

@@ -1,5 +1,6 @@
 //! Patterns and types, which share one grammar.
 
+use super::elements::Place;
 use super::{Parser, advice, error};
 use crate::syntax::lexer;
 use crate::syntax::tree::Kind;
@@ -50,7 +51,7 @@ impl Parser<'_> {
     }
 
     /// An atom with its repetition, and any binders before it.
-    fn part(&mut self) {
+    pub(super) fn part(&mut self) {
         let mark = self.mark();
         if self.at(Kind::LowerName) && self.second().kind == Kind::At {
             self.leaf(Kind::Name);
@@ -133,7 +134,7 @@ impl Parser<'_> {
                 p.argument("`typeof`", Self::expression);
             }),
             Kind::Fn => self.node(Kind::FnType, Self::function_type),
-            Kind::Less => self.element(),
+            Kind::Less => self.element(Place::Pattern),
             _ => self.node(Kind::RegexLiteral, Self::regex),
         }
     }

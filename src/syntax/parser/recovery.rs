@@ -195,7 +195,7 @@ impl Parser<'_> {
         inner.find(|&&(opener, closer)| indentation(closer) < indentation(opener)).map_or(outermost, |pair| pair.0)
     }
 
-    fn resume_at(&mut self, end: usize) {
+    pub(super) fn resume_at(&mut self, end: usize) {
         if self.token.start < end {
             self.bump_to(Kind::Skipped, end);
         }
@@ -220,7 +220,8 @@ impl Parser<'_> {
             if self.recovery.stopped {
                 self.skip_item(separator, start);
             } else if !self.at(separator) && !self.at(Kind::LineBreak) && !self.at_closer() {
-                let declares = matches!(self.statement_start.kind, Kind::Let | Kind::Var | Kind::Fn | Kind::Type);
+                let declares =
+                    matches!(self.statement_start.kind, Kind::Let | Kind::Var | Kind::Fn | Kind::Type | Kind::Use);
                 if self.token.kind.is_closer() {
                     self.stray_closer()
                 } else {

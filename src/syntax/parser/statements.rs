@@ -1,6 +1,6 @@
 //! Statements, declarations, blocks and arms.
 
-use super::{Parser, error};
+use super::{Parser, advice, error};
 use crate::syntax::tree::Kind;
 use crate::syntax::{lexer, skim};
 
@@ -193,28 +193,60 @@ impl Parser<'_> {
                 }
                 self.expected("`fn` or `type` after `pub`");
             }
+            "opaque" => {
+                self.bump_as(Kind::Opaque);
+                if self.at(Kind::LowerName) && self.spelling(self.token) == "type" {
+                    return self.type_declaration();
+                }
+                self.expected_with("`type` after `opaque`", "write `pub opaque type Name = …`");
+            }
             "type" => return self.type_declaration(),
+            "use" => return self.use_declaration(),
             "output" => {
                 self.bump_as(Kind::Output);
                 self.type_expression();
                 return Kind::OutputDeclaration;
             }
-            "input" => self.unsupported("`input` declarations are", "test each line with `match` or `is`"),
-            "use" => self.unsupported("`use` is", "the standard modules need no import: write `json::quote(text)`"),
-            _ => self.unsupported("opaque types are", "declare a plain `type`"),
+            _ => self.unsupported("`input` declarations are", "test each line with `match` or `is`"),
         }
         Kind::Error
+    }
+
+    fn use_declaration(&mut self) -> Kind {
+        self.statement_start.kind = Kind::Use;
+        self.bump_as(Kind::Use);
+        if self.spelling(self.token) == "dtd" {
+            self.bump_as(Kind::Dtd);
+        }
+        match self.peek() {
+            Kind::Quote => self.string(false),
+            Kind::SingleQuoted => self.single_quoted(),
+            _ => self.node(Kind::Error, |p| p.fail_expecting("a file's path in quotes", Some(advice::USE.into()))),
+        }
+        if self.at(Kind::LowerName) && self.spelling(self.token) == "as" {
+            self.bump_as(Kind::As);
+        } else {
+            self.fail_expecting("`as` and a name for the module", Some(advice::USE.into()));
+        }
+        self.name(Kind::LowerName, "module");
+        Kind::UseDeclaration
+    }
+
+    fn type_parameters(&mut self) {
+        if self.at_attached(Kind::OpenBracket) {
+            self.node(Kind::TypeParameters, |p| {
+                p.entries(|p| p.name(Kind::UpperName, "type parameter"));
+            });
+        } else if self.at_attached(Kind::Less) {
+            self.fail_expecting("`[`", Some("type parameters go in square brackets, as in `[X, Y]`".into()));
+        }
     }
 
     fn type_declaration(&mut self) -> Kind {
         self.statement_start.kind = Kind::Type;
         self.bump_as(Kind::Type);
         self.name(Kind::UpperName, "type");
-        if self.at_attached(Kind::OpenBracket) {
-            self.node(Kind::TypeParameters, |p| {
-                p.entries(|p| p.name(Kind::UpperName, "type parameter"));
-            });
-        }
+        self.type_parameters();
         self.expect_operator(Kind::Assign, "`=`");
         // One branch a line reads best with a bar before the first too.
         if self.at(Kind::Bar) && self.token.starts_line {
@@ -228,9 +260,7 @@ impl Parser<'_> {
         self.nested(|p| {
             p.bump();
             p.name(Kind::LowerName, "function");
-            if p.at(Kind::OpenBracket) {
-                p.unsupported("type parameters on functions are", "write the function for one type, such as `Str`");
-            }
+            p.type_parameters();
             p.function();
         });
         Kind::FnDeclaration
@@ -239,7 +269,9 @@ impl Parser<'_> {
     /// What follows `fn` or `fn name`.
     pub(super) fn function(&mut self) {
         self.node(Kind::Parameters, |p| {
-            if !p.at(Kind::OpenParen) {
+            if p.at(Kind::OpenBracket) && p.previous.kind == Kind::Fn {
+                return p.expected_with("`(` and the parameters", "only a named function has type parameters");
+            } else if !p.at(Kind::OpenParen) {
                 return p.expected("`(` and the parameters");
             }
             p.entries(|p| {

@@ -144,12 +144,57 @@ fn refused_regexes() {
 
 #[test]
 fn unsupported_forms() {
+    insta::assert_snapshot!(one_error_each(&["input Line*"]));
+}
+
+#[test]
+fn slips_in_elements() {
     insta::assert_snapshot!(one_error_each(&[
-        "type P = <p a=Str>[<b>[Str]*]\nlet x = <p>[\"a\"]",
-        "use \"a.rlm\" as a",
-        "pub opaque type Id = /u\\d+/",
-        "input Line*",
-        "fn f[X](x: X) -> X { x }",
+        "let x = <a>text</a>",
+        "f(<a><b>text</b></a>)",
+        "let x = <a>[\"x\"]</a>",
+        "let x = <br/>",
+        "type T = <img src=Str />",
+        "let x = <br>",
+        "type T = <br> | A",
+        "let x = <a> [b]",
+        "let x = <p>[<a>[] <b>[]]",
+        "type T = <p>[A, B]",
+        "let x = <a b=1, c=2>[]",
+        "let x = <a b=c ++ d>[]",
+        "type T = <a b=A B>[]",
+        "type T = <a b=A | B>[]",
+        "let x = <input checked>[]",
+        "let x = <a b=>[]",
+        "let x = <a\n  b c=1\n  d=2\n>[]",
+        "let x = <a b=1 b?=c>[]",
+        "let x = <a[b]",
+        "let x = <_>[]",
+        "let x = <a|b>[]",
+        "let x = <a ..>[]",
+        "type T = <a|_>[]",
+        "type T = <a .. b=A>[]",
+        "let x = <1a>[]",
+        "let x = <a 1b=c>[]",
+        "let x = <`a b`>[]",
+        "type T = <``>[]",
+        "let x = <µ>[]",
+        "<!-- why -->",
+    ]));
+}
+
+#[test]
+fn slips_in_declarations() {
+    insta::assert_snapshot!(one_error_each(&[
+        "use json",
+        "use \"a.rlm\"",
+        "use \"a.rlm\" as A",
+        "use dtd x",
+        "pub use \"a.rlm\" as a",
+        "opaque pub type T = A",
+        "fn f<X>(x: X) { x }",
+        "fn f[x](a: A) { a }",
+        "let f = fn[X](x: X) { x }",
     ]));
 }
 

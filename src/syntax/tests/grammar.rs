@@ -138,3 +138,41 @@ fn spans_leave_out_space_and_comments() {
     let spelt: Vec<_> = statements.iter().map(|s| &script[s.span.start as usize..s.span.end as usize]).collect();
     assert_eq!(spelt, ["f( 1 )", "let x = [ ]", "if a { }"]);
 }
+
+#[test]
+fn elements_end_where_they_should() {
+    assert_alike(&[
+        ("<a b=f(x).y[0] c?=d>[e, g,] ++ <br>[]", "(<a b=((f(x).y)[0]) c?=(d)>[e, g]) ++ (<br>[])"),
+        ("a <b and c> d", "(a < b) and (c > d)"),
+        ("a\n<b>[]\n<c\n  d=e\n>[\n  f,\n  g\n]", "a; <b>[]; <c d=e>[f, g]"),
+        ("match s {\n <a>[x] => x\n <b>[_] r => <c>[]\n}", "match s { <a>[x] => x, (<b>[_]) r => <c>[] }"),
+        ("type T = <a b=T? c=/x/ d?=U*>[]*\n<e>[]", r#"type T = (<a b=(T?) c=(/x/) d?=(U*)>[""])*; <e>[]"#),
+        ("s is <a b=T?>[] <a b=/x/>[] <a b=T+?>[]", "s is <a b=(T?)>[] <a b=(/x/)>[] <a b=(T+?)>[]"),
+        (r"s is <a b=h id=n@/\d+/ x=_..>[c]", r"s is <a b=(h) id=(n@/\d+/) x=(_) ..>[(c)]"),
+        ("s is <a..>[] <_..>[] <h1|h2>[]", "s is <a ..>[] <_ ..>[] <h1 | h2>[]"),
+        ("<if for=a xml:lang=b A-1.c=d>[]", "<`if` `for`=a `xml:lang`=b `A-1.c`=d>[]"),
+        ("<名前 é·\u{300}=a>[]", "<`名前` `é·\u{300}`=a>[]"),
+        ("prove <a>[]<=<_>[Any]", "prove (<a>[]) <= (<_>[Any])"),
+    ]);
+    assert_holds(&[
+        ("<br>[]", "attributes: [], content: []"),
+        ("<a b?=c>[]", "optional: true"),
+        ("s is <_ ..>[]", r#"names: [], attributes: [], open: true, content: Pattern { kind: Text("")"#),
+        ("s is <`_`>[]", r#"names: [Name { text: "_""#),
+        ("f[<a b=/x/>[c::D]]()", "type_arguments: [Pattern { kind: Element"),
+        ("m[<a>[b]]", "Index"),
+        ("output <a>[]*", "Output("),
+    ]);
+}
+
+#[test]
+fn declarations_have_their_parts() {
+    assert_holds(&[
+        ("fn f[X, Y](x: X) {}", r#"type_parameters: [Name { text: "X""#),
+        ("pub opaque type Id[X] = A", "public: true, opaque: true"),
+        ("opaque type Id = A", "public: false, opaque: true"),
+        (r#"use "lib/a.rlm" as a"#, r#"Use { path: Name { text: "lib/a.rlm""#),
+        (r#"use "a" as dtd"#, "dtd: false"),
+        (r#"use dtd "a" as as"#, "dtd: true"),
+    ]);
+}
