@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use crate::check::program::Program;
 use crate::check::{Checked, Entry, Options, check};
 use crate::diagnostic::{Sources, render};
-use crate::formats::Decoding;
+use crate::formats::{Decoding, xml};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, Host, Input, Limits, Streams};
 
@@ -72,7 +72,7 @@ impl Script {
             arguments: Vec::new(),
             environment: &|_| None,
             engine,
-            limits: Limits { call_depth: 100_000, line_bytes: 1 << 20 },
+            limits: Limits { call_depth: 100_000, line_bytes: 1 << 20, xml: xml::Limits::USUAL },
         };
         runtime::run(&self.0, host)?;
         Ok(String::from_utf8(printed).expect("output is text"))

@@ -84,5 +84,5 @@ fn the_depth_can_be_lowered_and_raised() {
     let script = "fn down(n: Int) -> Int { if n == 0 { 0 } else { 1 + down(n - 1) } }\neprintln(down(5000))";
     assert_ends(script, "$RELAM --limit depth=1K script.rlm", 4, "limit of 1000");
     assert_ends(script, "$RELAM --limit depth=5K script.rlm", 0, "5000");
-    assert_ends(script, "$RELAM --limit speed=1 script.rlm", 2, "budget, depth and line");
+    assert_ends(script, "$RELAM --limit speed=1 script.rlm", 2, "budget, depth, line, nesting and expansion");
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 
 use super::input::Rejects;
 use crate::diagnostic::Span;
-use crate::formats::Decoding;
+use crate::formats::{Decoding, xml};
 use crate::matcher::Engine;
 
 /// A run buffers its own reads and writes, so the streams here are best unbuffered.
@@ -32,6 +32,7 @@ pub struct Limits {
     pub call_depth: usize,
     /// One line or record of the input.
     pub line_bytes: usize,
+    pub xml: xml::Limits,
 }
 
 /// Where standard output and standard error lead.

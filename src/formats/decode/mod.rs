@@ -2,6 +2,7 @@
 //!
 //! Plain UTF-8 skips the first two steps, and is read straight into the caller's buffer.
 
+mod declared;
 mod recognise;
 mod transcode;
 mod unpack;
@@ -12,7 +13,7 @@ use std::io::{self, Read};
 use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use transcode::Transcoder;
+use transcode::{HighBytes, Transcoder};
 use unpack::Unpacker;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -77,6 +78,8 @@ pub struct Decoder<R> {
     started: bool,
     ended: bool,
     keeps_returns: bool,
+    /// The input may declare its own encoding.
+    is_xml: bool,
 }
 
 #[derive(Default)]
@@ -102,7 +105,15 @@ impl<R: Read> Decoder<R> {
             started: false,
             ended: false,
             keeps_returns: false,
+            is_xml: false,
         }
+    }
+
+    /// Heeds the encoding that the input declares, unless the user stated one, and leaves each `\r`.
+    pub fn for_xml(source: R, decoding: Decoding) -> Self {
+        let mut decoder = Decoder { is_xml: true, ..Decoder::new(source, Decoding { raw: false, ..decoding }) };
+        decoder.keep_returns(true);
+        decoder
     }
 
     /// Leaves each `\r` for the caller, who may take one that stands `alone` as a line end.
@@ -117,12 +128,16 @@ impl<R: Read> Decoder<R> {
             return Ok(storage);
         }
         self.source.source.start()?;
-        let head = self.source.peek()?;
+        let head = if self.is_xml { self.source.peek_until(declared::is_enough)? } else { self.source.peek()? };
         if let Some(message) = recognise::foreign_format(head) {
             return Err(DecodeError::Unreadable(message));
         }
         let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
-        let stated = marked.or(self.decoding.encoding);
+        let (stated, high_bytes) = if self.is_xml && self.decoding.encoding.is_none() {
+            declared::encoding(head).map(|(encoding, high_bytes)| (Some(encoding), high_bytes))?
+        } else {
+            (marked.or(self.decoding.encoding), HighBytes::AsEncoded)
+        };
         if let (None, Some(label)) = (stated, recognise::unmarked_utf16(head)) {
             return Err(DecodeError::Unreadable(format!(
                 "this looks like UTF-16 without a byte-order mark; read it with `--encoding {label}`, \
@@ -131,7 +146,7 @@ impl<R: Read> Decoder<R> {
         }
         let encoding = stated.unwrap_or(UTF_8);
         if encoding != UTF_8 || self.decoding.replaced.is_some() {
-            self.transcoder = Some(Box::new(Transcoder::new(encoding)));
+            self.transcoder = Some(Box::new(Transcoder::new(encoding, high_bytes)));
         }
         self.source.source.began_member = false;
         let compression = self.source.source.compression;
@@ -191,7 +206,7 @@ impl<R: Read> Decoder<R> {
             Err(error) => {
                 let rest = &bytes[error.valid_up_to()..];
                 if let Some(len) = error.error_len().or(self.ended.then_some(rest.len())) {
-                    self.invalid = Some(format!("{}; {}", invalid_bytes(UTF_8, &rest[..len]), self.advice(bytes)));
+                    self.invalid = Some(format!("{}; {}", invalid_bytes("UTF-8", &rest[..len]), self.advice(bytes)));
                     return error.valid_up_to();
                 }
                 error.valid_up_to()
@@ -253,10 +268,10 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-fn invalid_bytes(encoding: &'static Encoding, bytes: &[u8]) -> String {
+fn invalid_bytes(encoding: &str, bytes: &[u8]) -> String {
     let shown: Vec<String> = bytes.iter().map(|byte| format!("0x{byte:02X}")).collect();
     let noun = if bytes.len() == 1 { "byte" } else { "bytes" };
-    format!("invalid {}: {noun} {}", encoding.name(), shown.join(" "))
+    format!("invalid {encoding}: {noun} {}", shown.join(" "))
 }
 
 #[cfg(test)]

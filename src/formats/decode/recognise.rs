@@ -38,8 +38,12 @@ impl<S: Bytes> Peekable<S> {
 
     /// Enough for any signature. None holds a line feed, so a short first line on a live pipe is not kept waiting.
     pub fn peek(&mut self) -> Result<&[u8], DecodeError> {
+        self.peek_until(|head| head.len() >= LONGEST_SIGNATURE || head.contains(&b'\n'))
+    }
+
+    pub fn peek_until(&mut self, is_enough: fn(&[u8]) -> bool) -> Result<&[u8], DecodeError> {
         let mut buffer = [0; HEAD_BYTES];
-        while self.head.len() < LONGEST_SIGNATURE && !self.head.contains(&b'\n') && !self.ended {
+        while !is_enough(&self.head) && !self.ended {
             let len = self.source.next(&mut buffer)?;
             self.head.extend_from_slice(&buffer[..len]);
             self.ended = len == 0;

@@ -8,7 +8,18 @@ const CHUNK_BYTES: usize = 32 << 10;
 /// An invalid sequence may have begun in the chunk before, by at most this much.
 const LOOK_BACK: usize = 8;
 
+/// How an encoding of single bytes differs from the Windows code page that stands in for it.
+#[derive(Clone, Copy)]
+pub enum HighBytes {
+    AsEncoded,
+    /// 0x80 to 0x9F are control characters.
+    WithControls,
+    /// It is ASCII.
+    Invalid,
+}
+
 pub struct Transcoder {
+    high_bytes: HighBytes,
     decoder: encoding_rs::Decoder,
     /// The end of the last chunk, then the current one.
     bytes: Vec<u8>,
@@ -19,8 +30,9 @@ pub struct Transcoder {
 }
 
 impl Transcoder {
-    pub fn new(encoding: &'static Encoding) -> Self {
+    pub fn new(encoding: &'static Encoding, high_bytes: HighBytes) -> Self {
         Transcoder {
+            high_bytes,
             decoder: encoding.new_decoder_without_bom_handling(),
             bytes: vec![0; LOOK_BACK + CHUNK_BYTES],
             text: String::new(),
@@ -61,9 +73,23 @@ impl Transcoder {
         let mut at = LOOK_BACK;
         loop {
             self.text.reserve(end - at + LOOK_BACK);
-            let (result, read) =
-                self.decoder.decode_to_string_without_replacement(&self.bytes[at..end], &mut self.text, self.ended);
+            let differing = match self.high_bytes {
+                HighBytes::AsEncoded => None,
+                HighBytes::WithControls => self.bytes[at..end].iter().position(|byte| (0x80..0xA0).contains(byte)),
+                HighBytes::Invalid => self.bytes[at..end].iter().position(|byte| !byte.is_ascii()),
+            };
+            let bytes = &self.bytes[at..differing.map_or(end, |len| at + len)];
+            let (mut result, read) =
+                self.decoder.decode_to_string_without_replacement(bytes, &mut self.text, self.ended);
             at += read;
+            if result == DecoderResult::InputEmpty && differing.is_some() {
+                at += 1;
+                if let HighBytes::WithControls = self.high_bytes {
+                    self.text.push(self.bytes[at - 1].into());
+                    continue;
+                }
+                result = DecoderResult::Malformed(1, 0);
+            }
             match (result, &decoding.replaced) {
                 (DecoderResult::InputEmpty, _) => return,
                 (DecoderResult::OutputFull, _) => {}
@@ -73,7 +99,8 @@ impl Transcoder {
                 }
                 (DecoderResult::Malformed(len, after), None) => {
                     let bytes = &self.bytes[at - usize::from(len + after)..][..len.into()];
-                    let fault = invalid_bytes(self.decoder.encoding(), bytes);
+                    let is_ascii = matches!(self.high_bytes, HighBytes::Invalid);
+                    let fault = invalid_bytes(if is_ascii { "ASCII" } else { self.decoder.encoding().name() }, bytes);
                     self.invalid = Some(format!("{fault}; `--lossy` replaces invalid bytes"));
                     return;
                 }

@@ -1,0 +1,129 @@
+//! The characters, white space and names of XML 1.0, fifth edition.
+
+use super::{Halt, Scan};
+
+const MAX_NAME_BYTES: usize = 10_000;
+
+pub const fn is_name_start(c: char) -> bool {
+    matches!(c, ':' | 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
+        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+pub const fn is_name_char(c: char) -> bool {
+    is_name_start(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && text.chars().all(is_name_char)
+}
+
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\n' | b'\t' | b'\r')
+}
+
+pub fn is_legal(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+const IN_ASCII_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = is_name_char(byte as char);
+        byte += 1;
+    }
+    table
+};
+
+/// The first character that XML cannot hold, and its offset.
+pub fn first_illegal(text: &str) -> Option<(usize, char)> {
+    const STRIDE: usize = 128;
+    // U+FFFE and U+FFFF start with 0xEF.
+    let is_suspect = |byte: u8| (byte < b' ') & (byte != b'\n') & (byte != b'\t') & (byte != b'\r') | (byte == 0xEF);
+    // A fold has no early exit, so it is vectorised.
+    let strides = text.as_bytes().chunks(STRIDE).enumerate();
+    strides
+        .filter(|(_, bytes)| bytes.iter().fold(0, |any, &byte| any | u8::from(is_suspect(byte))) != 0)
+        .flat_map(|(index, bytes)| (index * STRIDE..).zip(bytes))
+        .filter(|&(_, &byte)| is_suspect(byte))
+        .find_map(|(at, _)| text[at..].chars().next().filter(|&c| !is_legal(c)).map(|c| (at, c)))
+}
+
+#[inline(always)]
+pub fn skip_spaces(text: &str, mut at: usize) -> usize {
+    while text.as_bytes().get(at).is_some_and(|&byte| is_space(byte)) {
+        at += 1;
+    }
+    at
+}
+
+/// The end of the name characters at `start`.
+#[inline(always)]
+pub fn token_end(text: &str, start: usize) -> usize {
+    let (bytes, mut end) = (text.as_bytes(), start);
+    while let Some(&byte) = bytes.get(end) {
+        if !IN_ASCII_NAME[usize::from(byte)] {
+            return if byte.is_ascii() { end } else { wide_token_end(text, end) };
+        }
+        end += 1;
+    }
+    end
+}
+
+fn wide_token_end(text: &str, start: usize) -> usize {
+    text[start..].find(|c| !is_name_char(c)).map_or(text.len(), |len| start + len)
+}
+
+/// The end of the name at `start`, which is before the end of the text.
+#[inline(always)]
+pub fn name_end(text: &str, start: usize, within: &'static str) -> Scan<usize> {
+    let end = token_end(text, start);
+    if end < text.len() && end - start <= MAX_NAME_BYTES && text.as_bytes()[start].is_ascii_alphabetic() {
+        return Ok(end);
+    }
+    check_name(text, start, end, within)?;
+    if end == text.len() { Err(Halt::Short(within)) } else { Ok(end) }
+}
+
+pub fn check_name(text: &str, start: usize, end: usize, within: &'static str) -> Scan<()> {
+    if !text[start..].starts_with(is_name_start) {
+        Err(Halt::expected(text, start, "a name", within))
+    } else if end - start > MAX_NAME_BYTES {
+        Err(Halt::limit(start, format!("this name is longer than the limit of {MAX_NAME_BYTES} bytes")))
+    } else {
+        Ok(())
+    }
+}
+
+/// Whether `word` is at `at`.
+pub fn looking_at(text: &str, at: usize, word: &str, within: &'static str) -> Scan<bool> {
+    let rest = &text.as_bytes()[at..];
+    if rest.len() < word.len() && word.as_bytes().starts_with(rest) {
+        return Err(Halt::Short(within));
+    }
+    Ok(rest.starts_with(word.as_bytes()))
+}
+
+/// Passes `=` and an opening quote, and gives the quote and the offset after it.
+#[inline(always)]
+pub fn value_start(text: &str, after_name: usize, within: &'static str) -> Scan<(u8, usize)> {
+    let equals = skip_spaces(text, after_name);
+    if text.as_bytes().get(equals) != Some(&b'=') {
+        return Err(Halt::expected(text, equals, "`=` and a value", within));
+    }
+    let at = skip_spaces(text, equals + 1);
+    match text.as_bytes().get(at) {
+        Some(&quote @ (b'"' | b'\'')) => Ok((quote, at + 1)),
+        _ => Err(Halt::expected(text, at, "a value in quotes", within)),
+    }
+}
+
+/// Trims the spaces of `text[start..]` and leaves one between words, as the value of a tokenised attribute needs.
+pub fn collapse_spaces(text: &mut String, start: usize) {
+    let value = &text[start..];
+    if value.starts_with(' ') || value.ends_with(' ') || value.contains("  ") {
+        let collapsed = value.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        text.replace_range(start.., &collapsed);
+    }
+}
