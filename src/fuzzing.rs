@@ -1,11 +1,13 @@
 //! What the targets in `fuzz/` call: the checker and the runtime, on bytes in memory.
 
 use std::io::{self, Read};
+use std::path::Path;
 
 use crate::check::program::Program;
 use crate::check::{Checked, Entry, Options, check};
 use crate::diagnostic::{Sources, render};
-use crate::formats::{Decoding, xml};
+use crate::formats::xml::transcript::{Trickle, check_consistency};
+use crate::formats::{Decoding, dtd, xml};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, Host, Input, Limits, Streams};
 
@@ -24,13 +26,21 @@ pub fn check_script(text: &str) {
     }
 }
 
-/// Gives its bytes a few at a time.
-struct Trickle<'a>(&'a [u8], usize);
+/// Reads any bytes as an XML document, whole and in small pieces.
+pub fn read_xml(bytes: &[u8]) {
+    check_consistency(bytes, &[1, 7]);
+}
 
-impl Read for Trickle<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let most = buffer.len().min(self.1);
-        self.0.read(&mut buffer[..most])
+/// Reads any bytes as a DTD, and as each file that it refers to from its first NUL on.
+pub fn read_dtd(bytes: &[u8]) {
+    let (main, other) = bytes.split_at(memchr::memchr(0, bytes).unwrap_or(bytes.len()));
+    let open = |path: &Path| {
+        assert!(path.starts_with("dtd") && !path.iter().any(|step| step == ".."), "{path:?}");
+        let bytes = if path == "dtd/main.dtd" { main } else { other.get(1..).ok_or(io::ErrorKind::NotFound)? };
+        Ok(Box::new(io::Cursor::new(bytes.to_vec())) as Box<dyn Read>)
+    };
+    if let Err(error) = dtd::read(Path::new("dtd/main.dtd"), &open, 1 << 16) {
+        assert!(error.position().line <= error.text.len() as u64 + 1);
     }
 }
 
@@ -81,7 +91,7 @@ impl Script {
 
 #[test]
 fn each_fuzzed_script_checks_and_takes_its_seeds() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz");
     for name in ["files", "csv", "json", "modules"] {
         let script = Script::new(&std::fs::read_to_string(folder.join(format!("scripts/{name}.rlm"))).unwrap());
         for seed in std::fs::read_dir(folder.join("seeds").join(name)).unwrap() {

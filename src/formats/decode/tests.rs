@@ -39,7 +39,7 @@ fn the_text_does_not_depend_on_where_reads_end() {
         let first = bytes.utf8_chunks().next().unwrap();
         let (text, message) = decode(&bytes, Decoding::default(), &mut random);
         assert_eq!(text, tidied(first.valid()), "{bytes:?}");
-        assert_eq!(message.contains(&invalid_bytes(UTF_8, first.invalid())), !first.invalid().is_empty());
+        assert_eq!(message.contains(&invalid_bytes(UTF_8.name(), first.invalid())), !first.invalid().is_empty());
 
         let replaced = Arc::new(AtomicU64::new(0));
         let lossy = Decoding { replaced: Some(replaced.clone()), ..Decoding::default() };

@@ -1,9 +1,17 @@
 //! Document type definitions: what a DTD file or a document's internal subset declares.
 
+mod elements;
+mod files;
+mod input;
+mod markup;
+
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
+
+pub use files::{Error, read};
+pub(super) use markup::doctype;
 
 #[derive(Debug, Default)]
 pub struct Dtd {
@@ -12,7 +20,6 @@ pub struct Dtd {
     pub attributes: IndexMap<String, AttributeList, RandomState>,
     /// The general entities.
     pub entities: IndexMap<Arc<str>, Entity, RandomState>,
-    pub notations: IndexSet<String, RandomState>,
     /// It refers to declarations in a file that was not read.
     pub is_partial: bool,
 }
@@ -97,3 +104,6 @@ pub enum Entity {
     External,
     Unparsed,
 }
+
+#[cfg(test)]
+mod tests;

@@ -151,6 +151,7 @@ impl Reader<'_> {
 
     #[inline(never)]
     fn reference(&mut self) -> Scan<Event> {
+        self.earn();
         let (name, end) = match resolved_reference(&self.text, self.at)? {
             (Reference::Entity(name), end) => (name, end),
             (Reference::Character(c), end) => {

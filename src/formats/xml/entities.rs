@@ -63,27 +63,26 @@ pub fn resolved_reference(text: &str, at: usize) -> Scan<(Reference<'_>, usize)>
 #[derive(Clone, Copy)]
 pub struct Allowance {
     limit: u64,
-    left: u64,
+    spent: u64,
+    /// The bytes of input so far.
+    pub read: u64,
 }
 
 impl Allowance {
     pub fn new(limit: u64) -> Self {
-        Allowance { limit, left: limit }
-    }
-
-    pub fn earn(&mut self, bytes_read: usize) {
-        self.left = self.left.saturating_add(bytes_read as u64 * EXPANSION_PER_BYTE);
+        Allowance { limit, spent: 0, read: 0 }
     }
 
     pub fn spend(&mut self, bytes: usize, at: usize) -> Scan<()> {
-        self.left = self.left.checked_sub(bytes as u64).ok_or_else(|| {
+        self.spent += bytes as u64;
+        if self.spent > self.limit + self.read * EXPANSION_PER_BYTE {
             let message = format!(
                 "entities and defaults expand past the limit of {} bytes and {EXPANSION_PER_BYTE} for each byte read, \
                  which `--limit expansion=N` raises",
                 self.limit
             );
-            Halt::limit(at, message)
-        })?;
+            return Err(Halt::limit(at, message));
+        }
         Ok(())
     }
 }

@@ -14,6 +14,8 @@ mod prolog;
 mod reader;
 pub(super) mod source;
 mod tags;
+#[cfg(any(test, feature = "fuzzing"))]
+pub mod transcript;
 
 pub use chars::{is_name, is_name_char, is_name_start, is_space};
 pub use error::{Error, ErrorKind, Position};
@@ -32,3 +34,6 @@ pub struct Limits {
 impl Limits {
     pub const USUAL: Limits = Limits { depth: 10_000, expansion: 10 << 20 };
 }
+
+#[cfg(test)]
+mod tests;

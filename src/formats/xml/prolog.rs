@@ -3,12 +3,16 @@
 use super::chars::{looking_at, skip_spaces};
 use super::reader::{Mode, Seen};
 use super::{Event, Halt, Reader, Scan, declaration};
+use crate::formats::dtd;
 
 impl Reader<'_> {
     pub(super) fn declaration(&mut self) -> Scan<()> {
         if !(self.ended && self.text.is_empty()) {
             let declaration = declaration::read(&self.text, true)?;
-            (self.at, self.standalone) = (declaration.len, declaration.standalone);
+            self.at = declaration.len;
+            if declaration.standalone {
+                self.given.clear();
+            }
         }
         self.mode = Mode::Outside;
         Ok(())
@@ -45,11 +49,8 @@ impl Reader<'_> {
     }
 
     fn doctype(&mut self) -> Scan<()> {
-        let end = self.text[self.at..].find(['[', '>']).ok_or(Halt::Short("the DOCTYPE"))? + self.at;
-        if self.text.as_bytes()[end] == b'[' {
-            return Err(Halt::malformed(end, "an internal subset cannot be read"));
-        }
-        (self.at, self.seen) = (end + 1, Seen::Doctype);
+        (self.subset, self.at) = dtd::doctype(&self.text, self.at, &mut self.allowance, &self.given)?;
+        self.seen = Seen::Doctype;
         Ok(())
     }
 }

@@ -91,12 +91,13 @@ pub struct Reader<'a> {
     pub(super) ended: bool,
     /// What stopped the source, to be reported once the text before it has been scanned.
     failure: Option<Fault>,
+    /// The bytes before the window, and the position after them.
+    dropped: u64,
     window_position: Position,
     /// An offset in the window and its position, from which to count on.
     counted: Cell<(usize, Position)>,
     pub(super) mode: Mode,
     pub(super) seen: Seen,
-    pub(super) standalone: bool,
     pub(super) path: Path,
     pub(super) attributes: Attributes,
     /// Where the last chunk of text ends, or else it is `character`.
@@ -120,11 +121,11 @@ impl<'a> Reader<'a> {
             spare_texts: Vec::new(),
             ended: false,
             failure: None,
+            dropped: 0,
             window_position: Position::START,
             counted: Cell::new((0, Position::START)),
             mode: Mode::Declaration,
             seen: Seen::Nothing,
-            standalone: false,
             path: Path::default(),
             attributes: Attributes::default(),
             chunk_end: None,
@@ -243,7 +244,7 @@ impl<'a> Reader<'a> {
     fn slide(&mut self) {
         self.window_position = self.locate(self.at);
         self.counted.set((0, self.window_position));
-        self.allowance.earn(self.at);
+        self.dropped += self.at as u64;
         self.text.drain(..self.at);
         (self.at, self.start, self.chunk_end) = (0, 0, None);
         let kept = self.text.len();
@@ -253,6 +254,13 @@ impl<'a> Reader<'a> {
                 Ok(more) => self.ended = !more,
                 Err(error) => self.failure = Some(Fault::undecodable(error, self.text.len())),
             }
+        }
+    }
+
+    /// Brings the allowance up to date with what has been scanned.
+    pub(super) fn earn(&mut self) {
+        if self.suspended.is_empty() {
+            self.allowance.read = self.dropped + self.at as u64;
         }
     }
 

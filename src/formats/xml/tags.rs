@@ -115,6 +115,7 @@ impl Reader<'_> {
 
     /// Reads from the end of the element's name, and gives the offset of the `>` or `/>`.
     fn attribute_list(&mut self, mut at: usize) -> Scan<usize> {
+        self.earn();
         let (text, mut allowance) = (self.text.as_str(), self.allowance);
         let entities = Entities { own: &self.subset, given: &self.given };
         let lists = &self.subset.attributes;
