@@ -49,6 +49,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn expand_alias(&mut self, index: usize, arguments: Vec<Type>, used_at: Span) -> Outcome<Type> {
+        if let Some(sealed) = self.modules.seals.abstract_type(index, &arguments) {
+            return Ok(sealed);
+        }
         let alias = &mut self.aliases[index];
         if let Some(known) = alias.expansions.get(&arguments) {
             return Ok(known.clone());

@@ -119,6 +119,9 @@ impl<'a> Checker<'a> {
                 self.require_key(&key.ty, key.span)?;
                 parts[0] = self.among(keys, key.ty, key.span, "a key of this map")?;
                 let start = starting_value(values, rest, change);
+                if start.is_none() && values.is_never() && rest.is_empty() && change.op != AssignOp::Set {
+                    return self.wrong_kind(&change.value, "what is added", "a number, text or a list", &Type::Error);
+                }
                 let held = start.as_ref().and_then(|(_, ty)| values.join(ty, &mut self.sets));
                 change
                     .path

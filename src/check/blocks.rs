@@ -41,6 +41,10 @@ impl<'a> Checker<'a> {
                     self.hoist_alias(name, *public, parameters, body);
                     continue;
                 }
+                StatementKind::Use { path, name, .. } => {
+                    self.hoist_use(path, name);
+                    continue;
+                }
                 _ => continue,
             };
             for name in names {
@@ -118,7 +122,10 @@ impl<'a> Checker<'a> {
             StatementKind::For { pattern, source, body } => {
                 self.attempt(span, |checker| checker.for_loop(pattern, source, body, span))
             }
-            StatementKind::Type { name, opaque: false, .. } => {
+            StatementKind::Type { name, opaque, .. } => {
+                if *opaque {
+                    _ = self.require_top_level(name);
+                }
                 self.attempt(span, |checker| checker.check_alias(name)).and(None)
             }
             StatementKind::Prove { left, relation, right } => {
@@ -127,12 +134,7 @@ impl<'a> Checker<'a> {
             StatementKind::Output(written) => {
                 self.attempt(span, |checker| checker.promise_output(written, span)).and(None)
             }
-            StatementKind::Use { .. } => {
-                self.refuse(Diagnostic::error(Code::Syntax, span, "`use` is not supported")).ok()
-            }
-            StatementKind::Type { opaque: true, .. } => {
-                self.refuse(Diagnostic::error(Code::Syntax, span, "opaque types are not supported")).ok()
-            }
+            StatementKind::Use { .. } => None,
             StatementKind::Function { function, .. } if !function.type_parameters.is_empty() => {
                 self.refuse(Diagnostic::error(Code::Syntax, span, "type parameters are not supported")).ok()
             }

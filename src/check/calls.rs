@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
     pub fn meaning(&mut self, path: &Path) -> Outcome<Meaning> {
         let name = &path.name;
         if let Some(module) = &path.module {
-            let allowed = module.text != "native" || self.modules.is_standard(module.span.file);
+            let allowed = self.has_built_in_members(module);
             return match builtins::find(&format!("{}::{}", module.text, name.text)).filter(|_| allowed) {
                 Some(builtin) => Ok(Meaning::Builtin(builtin)),
                 None => self.module_function(module, name).map(Meaning::Function),

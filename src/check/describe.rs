@@ -51,6 +51,7 @@ impl Checker<'_> {
             Type::Tuple(_) => format!("a tuple {}", self.describe(ty)),
             Type::Record(..) => format!("a record {}", self.describe(ty)),
             Type::Function(_) => format!("a function {}", self.describe(ty)),
+            Type::Abstract(..) => format!("a value of type {}", self.describe(ty)),
             _ => format!("a {}", self.describe(ty)),
         }
     }
@@ -66,8 +67,8 @@ impl Checker<'_> {
             Type::Float => "Float".into(),
             Type::Bool => "Bool".into(),
             Type::Error => "_".into(),
-            Type::Abstract(name, _) if parts.is_empty() => name.name.clone(),
-            Type::Abstract(name, _) => format!("{}[{}]", name.name, parts.join(", ")),
+            Type::Abstract(name, _) if parts.is_empty() => self.abstract_name(name),
+            Type::Abstract(name, _) => format!("{}[{}]", self.abstract_name(name), parts.join(", ")),
             Type::Option(_) => format!("Option[{}]", parts[0]),
             Type::List(_) => format!("List[{}]", parts[0]),
             Type::Map(..) => format!("Map[{}]", parts.join(", ")),

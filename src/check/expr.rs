@@ -267,8 +267,8 @@ impl<'a> Checker<'a> {
             _ => format!("to call a function, add brackets: `.{name}()`"),
         };
         let kind = if let Type::Record(..) = whole { "this record".into() } else { self.describe_kind(whole) };
-        let message = format!("{kind} has no field `{name}`");
-        self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help))
+        let error = Diagnostic::error(Code::TypeMismatch, span, format!("{kind} has no field `{name}`")).help(help);
+        self.refuse(if let Type::Abstract(..) = whole { self.advised(error, whole) } else { error })
     }
 
     fn index(&mut self, collection: &'a ast::Expr, index: &'a ast::Expr, span: Span) -> Outcome<Typed> {
@@ -294,7 +294,8 @@ impl<'a> Checker<'a> {
             _ => "only a list or a map has entries",
         };
         let message = format!("{} cannot be indexed", self.describe_kind(ty));
-        self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help))
+        let error = Diagnostic::error(Code::TypeMismatch, span, message).help(help);
+        self.refuse(if let Type::Abstract(..) = ty { self.advised(error, ty) } else { error })
     }
 
     /// A value to look for among others, which need only be of their kind.
@@ -302,7 +303,12 @@ impl<'a> Checker<'a> {
         let value = if *others == Type::Float { value.floated() } else { value };
         match value.ty.join(others, &mut self.sets) {
             Some(joined) if joined.has_equality() => Ok(value.code),
-            Some(_) => self.wrong_kind(&value, what, "free of functions, which cannot be compared", &Type::Error),
+            Some(_) => self.wrong_kind(
+                &value,
+                what,
+                "free of functions and opaque values, which cannot be compared",
+                &Type::Error,
+            ),
             None => {
                 let wanted = self.describe_kind(others);
                 self.wrong_kind(&value, what, &wanted, others)

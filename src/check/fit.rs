@@ -4,7 +4,7 @@ use super::checker::{Checker, Outcome, Stop};
 use super::describe::literal;
 use super::expr::Typed;
 use super::program::{Builtin, Expr};
-use super::types::{Mismatch, Type};
+use super::types::{Mismatch, TYPE_ARGUMENT, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
 
@@ -58,14 +58,16 @@ impl Checker<'_> {
     }
 
     fn misfit(&mut self, value: &Typed, wanted: &Type, mismatch: Mismatch, slot: Slot) -> Outcome<Diagnostic> {
-        let written = slot.annotation.and_then(|span| self.quoted(span));
+        // Another file has other names for its types.
+        let written = slot.annotation.filter(|span| span.file == value.span.file).and_then(|span| self.quoted(span));
         let what = &slot.what;
         let mut error = match mismatch.sets {
             None => {
                 let (wanted_kind, found) = (self.describe_kind(wanted), self.describe_kind(&value.ty));
                 let message = format!("{what} must be {}, but this is {found}", written.unwrap_or(wanted_kind));
                 let help = conversion_advice(&value.ty, wanted).map(String::from).or(slot.help);
-                Diagnostic { help, ..Diagnostic::error(Code::TypeMismatch, value.span, message) }
+                let error = Diagnostic { help, ..Diagnostic::error(Code::TypeMismatch, value.span, message) };
+                self.advised_between(error, &value.ty, wanted)
             }
             Some((found, allowed)) => {
                 let witness = self.sets.counterexample(found, allowed)?.ok_or(Stop::TooComplex)?;
@@ -86,6 +88,9 @@ impl Checker<'_> {
                     Type::Function(_) => {
                         "a function fits if it takes no less, and gives and prints no more, than the type says"
                     }
+                    _ if mismatch.within.iter().any(|part| part.starts_with(TYPE_ARGUMENT)) => {
+                        "the arguments of an opaque type must be equal, not narrower or wider: make the value with this one"
+                    }
                     _ => "narrow the value with `match` or `is`, or widen the type",
                 };
                 error.help(advice.or(slot.help).unwrap_or_else(|| usual.into()))
@@ -102,7 +107,16 @@ impl Checker<'_> {
         }
         let message = format!("{what} must be {wanted}, but this is {}", self.describe_kind(&value.ty));
         let help = conversion_advice(&value.ty, like).map(String::from);
-        self.refuse(Diagnostic { help, ..Diagnostic::error(Code::TypeMismatch, value.span, message) })
+        let error = Diagnostic { help, ..Diagnostic::error(Code::TypeMismatch, value.span, message) };
+        self.refuse(self.advised_between(error, &value.ty, like))
+    }
+
+    /// Advice on an opaque type on either side, unless there is an option or a collection to deal with first.
+    pub fn advised_between(&self, error: Diagnostic, found: &Type, wanted: &Type) -> Diagnostic {
+        match conversion_advice(found, wanted) {
+            Some(_) => error,
+            None => self.advised(self.advised(error, found), wanted),
+        }
     }
 
     /// The set of a value that must be a sequence.

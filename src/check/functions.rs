@@ -70,6 +70,10 @@ pub struct Header {
 }
 
 impl Header {
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        self.parameters.iter().chain(&self.result)
+    }
+
     /// What the annotations say, and where they are silent, what was found.
     pub fn summary(&self, result: Type, effect: Effect, conduct: Conduct) -> Summary {
         let promised = |Promise { set, .. }| {
@@ -109,7 +113,8 @@ impl<'a> Checker<'a> {
         Header {
             parameters: parameters.collect(),
             result: syntax.result.as_ref().map(|written| self.written_type(written)),
-            prints: syntax.prints.as_ref().and_then(|written| {
+            // What is printed is text to every file, so it is never sealed.
+            prints: syntax.prints.as_ref().filter(|_| self.scopes.sealed_file().is_none()).and_then(|written| {
                 let set = self.attempt(written.span, |checker| checker.written_set(written, Setting::Type))?;
                 Some(Promise { set, span: written.span })
             }),

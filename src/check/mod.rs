@@ -40,6 +40,7 @@ use typed_arena::Arena;
 
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use checker::{Checker, Precision};
+pub use modules::Loader;
 
 /// What to check.
 #[derive(Clone, Copy)]
@@ -58,6 +59,8 @@ pub enum Entry {
 pub struct Options<'t> {
     /// Sources that each declare one type, which replaces the script's own of that name.
     pub given_types: &'t [FileId],
+    /// Without one, a script can `use` no file.
+    pub loader: Option<&'t dyn Loader>,
     /// How many times the usual work the checker may do.
     pub budget: u32,
     /// Whether to fill `Checked::types`.
@@ -74,7 +77,7 @@ pub struct Checked {
 }
 
 pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
-    let (script, syntax_errors) = script::Script::parse(sources, entry, options.given_types);
+    let (script, syntax_errors) = script::Script::parse(sources, entry, options);
     if syntax_errors.iter().any(Diagnostic::is_error) {
         // What is missing from a broken tree would only be reported again, as names and types.
         return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };

@@ -118,7 +118,9 @@ impl<'a> Checker<'a> {
         {
             reliance.outermost = depth.min(reliance.outermost);
         }
-        self.functions.named[index].summary.clone().ok_or(Stop::Reported)
+        let Named { name, summary, .. } = &self.functions.named[index];
+        let summary = summary.clone().ok_or(Stop::Reported)?;
+        Ok(if used_at.file == name.span.file { summary } else { self.modules.seals.summary(index, summary) })
     }
 
     fn check_named(&mut self, index: usize) {

@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
         }
         let message = format!("{} has no order", self.describe_kind(ty));
         let help = "order by a field, or by a tuple of them, as in `sort_by(rows, fn(row) { row.name })`";
-        self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help))
+        self.refuse(self.advised(Diagnostic::error(Code::TypeMismatch, span, message).help(help), ty))
     }
 
     fn default(&mut self, option: &'a ast::Expr, fallback: &'a ast::Expr, span: Span) -> Outcome<Typed> {
@@ -172,8 +172,8 @@ impl<'a> Checker<'a> {
             let Type::Sequence(set) = operand.ty else {
                 let message = format!("`++` joins texts here, but this is {}", self.describe_kind(&operand.ty));
                 let help = conversion_advice(&operand.ty, &Type::STR).map(String::from);
-                return self
-                    .refuse(Diagnostic { help, ..Diagnostic::error(Code::OpaqueInSequence, operand.span, message) });
+                let error = Diagnostic { help, ..Diagnostic::error(Code::OpaqueInSequence, operand.span, message) };
+                return self.refuse(self.advised(error, &operand.ty));
             };
             sets.push(self.mark(set, operand.span, Role::Value));
         }

@@ -1,11 +1,12 @@
-//! What names mean: nested frames of variables, functions and types.
+//! What names mean: nested frames of variables, functions, types and modules.
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use super::modules::{Module, Used};
 use super::program::Local;
 use super::types::Type;
-use crate::diagnostic::Span;
+use crate::diagnostic::{FileId, Span};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FrameId(usize);
@@ -60,6 +61,9 @@ pub struct Frame {
     variables: HashMap<String, Vec<Binding>>,
     pub functions: IndexMap<String, usize>,
     pub types: IndexMap<String, TypeName>,
+    pub modules: IndexMap<String, Used>,
+    /// The file whose types these are, if they are as other files see them.
+    pub sealed: Option<FileId>,
 }
 
 pub enum Found {
@@ -194,6 +198,25 @@ impl Scopes {
 
     pub fn find_type(&self, name: &str) -> Option<TypeName> {
         self.outwards().find_map(|frame| frame.types.get(name)).cloned()
+    }
+
+    pub fn find_module(&self, name: &str) -> Option<Used> {
+        self.outwards().find_map(|frame| frame.modules.get(name)).copied()
+    }
+
+    /// Those that `use` has named.
+    pub fn visible_modules(&self) -> impl Iterator<Item = (&str, Module)> {
+        let names = self.outwards().flat_map(|frame| frame.modules.keys());
+        names.filter_map(|name| Some((name.as_str(), self.find_module(name)?.module?)))
+    }
+
+    /// The file whose opaque types are sealed here, though this is in it.
+    pub fn sealed_file(&self) -> Option<FileId> {
+        self.outwards().find_map(|frame| frame.sealed)
+    }
+
+    pub fn variable_in(&self, frame: FrameId, name: &str) -> Option<&Variable> {
+        Some(self.variable(self.frame(frame).variables.get(name)?.last()?.local))
     }
 
     /// Innermost first, without those that are shadowed.

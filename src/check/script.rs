@@ -3,6 +3,7 @@
 use super::checker::{Checker, Outcome};
 use super::effect::Effect;
 use super::expr::Want;
+use super::modules::Files;
 use super::output::Promise;
 use super::patterns::bound_names;
 use super::program::Expr;
@@ -17,6 +18,7 @@ pub struct Script {
     /// The file, or the `--begin` of `relam each`.
     main: Option<Block>,
     each: Option<Each>,
+    modules: Files,
 }
 
 pub struct Each {
@@ -27,25 +29,27 @@ pub struct Each {
 }
 
 impl Script {
-    pub fn parse(sources: &Sources, entry: Entry, given_types: &[FileId]) -> (Script, Vec<Diagnostic>) {
+    pub fn parse(sources: &mut Sources, entry: Entry, options: Options) -> (Script, Vec<Diagnostic>) {
         let mut errors = Vec::new();
         let mut block = |file: FileId| {
             let parsed = parse_script(file, sources.text(file));
             errors.extend(parsed.diagnostics);
             parsed.value
         };
-        let given: Vec<Block> = given_types.iter().copied().map(&mut block).collect();
+        let given: Vec<Block> = options.given_types.iter().copied().map(&mut block).collect();
         let mut script = match entry {
-            Entry::Script(file) => Script { main: Some(block(file)), each: None },
+            Entry::Script(file) => Script { main: Some(block(file)), each: None, modules: Files::default() },
             Entry::Each { arms: file, begin, end, keep } => {
                 let (main, end, arms) =
                     (begin.map(&mut block), end.map(&mut block), parse_arms(file, sources.text(file)));
                 errors.extend(arms.diagnostics);
                 let span = Span { file, start: 0, end: sources.text(file).len() as u32 };
-                Script { main, each: Some(Each { arms: arms.value, span, keep, end }) }
+                Script { main, each: Some(Each { arms: arms.value, span, keep, end }), modules: Files::default() }
             }
         };
         given.into_iter().for_each(|declaration| script.define(declaration));
+        let tops = script.main.iter().chain(script.each.iter().flat_map(|each| &each.end));
+        script.modules = Files::load(tops, options.loader, sources, &mut errors);
         (script, errors)
     }
 
@@ -64,9 +68,17 @@ impl Script {
 impl<'a> Checker<'a> {
     /// The code of the top level, and the lines for `--types`.
     pub fn script(&mut self, script: &'a Script, options: Options) -> (Expr, Vec<String>) {
+        let mut steps = self.check_modules(&script.modules);
+        let (main, types) = self.until_numbers_settle(|checker| checker.top_level(script, options));
+        steps.extend(main);
+        (Expr::Block(steps), types)
+    }
+
+    /// Checks a file, again and again while more of its variables turn out to be `Float`s.
+    pub fn until_numbers_settle<T>(&mut self, check: impl Fn(&mut Self) -> T) -> T {
         loop {
             let floats = self.float_variables.len();
-            let (checked, diagnostics) = self.apart(|checker| checker.top_level(script, options));
+            let (checked, diagnostics) = self.apart(&check);
             // Finding that `var sum = 0` is a `Float` changes all that was said of it.
             if self.float_variables.len() == floats || self.is_out_of_budget() {
                 self.diagnostics.extend(diagnostics);
@@ -76,7 +88,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn top_level(&mut self, script: &'a Script, options: Options) -> (Expr, Vec<String>) {
+    fn top_level(&mut self, script: &'a Script, options: Options) -> (Vec<Expr>, Vec<String>) {
         (self.scopes.current, self.flow, self.current) = (Scopes::ROOT, Default::default(), Default::default());
         let statements = script.main.as_ref().map_or(&[][..], |block| &block.statements);
         let frame = self.open_block(statements);
@@ -87,11 +99,13 @@ impl<'a> Checker<'a> {
             main.into_iter().chain(each).collect()
         });
         self.close_block(frame);
+        // The file may be a module, checked on its own.
+        self.seal(statements, frame);
         if let Some(promise) = self.current.output {
             self.keep_promise(effect, promise, "the script");
         }
         let types = if options.describe_types { self.describe_top_level(statements, effect) } else { Vec::new() };
-        (Expr::Block(codes), types)
+        (codes, types)
     }
 
     pub fn promise_output(&mut self, written: &'a Pattern, span: Span) -> Outcome<()> {

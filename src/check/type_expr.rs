@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
                     Type::Bool => r#"the text of a Bool is "true" | "false""#,
                     _ => "only types of text can be joined, repeated or combined; a tuple or record keeps values apart",
                 };
-                self.refuse(Diagnostic::error(Code::OpaqueInSequence, span, message).help(help))
+                self.refuse(self.advised(Diagnostic::error(Code::OpaqueInSequence, span, message).help(help), ty))
             }
         }
     }
@@ -137,7 +137,9 @@ impl<'a> Checker<'a> {
                 return Ok(Type::Function(Rc::new(Signature { parameters, result, prints })));
             }
             PatternKind::Element(_) => return self.refuse(not_a_type("an element", "elements are not supported")),
-            PatternKind::TypeOf(expr) => return Ok(self.type_without_running(expr)),
+            PatternKind::TypeOf(expr) => {
+                return self.require_unsealed(written.span).map(|()| self.type_without_running(expr));
+            }
             PatternKind::Some(_) | PatternKind::None => {
                 return self.refuse(not_a_type("this", "an optional value has the type `Option[…]`"));
             }
@@ -288,6 +290,7 @@ impl<'a> Checker<'a> {
             return Ok(());
         }
         let message = format!("{} cannot be a map's key", self.describe_kind(key));
-        self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help("a key holds no function and no map"))
+        let error = Diagnostic::error(Code::TypeMismatch, span, message).help("a key holds no function and no map");
+        self.refuse(self.advised(error, key))
     }
 }

@@ -74,6 +74,9 @@ pub struct Mismatch {
     pub within: Vec<String>,
 }
 
+/// How `Mismatch::within` starts the name of a part that is invariant.
+pub const TYPE_ARGUMENT: &str = "type argument";
+
 /// The most parts that a type may have. Tuples of tuples double at each step.
 const LARGEST_TYPE: usize = 5000;
 
@@ -159,7 +162,7 @@ impl Type {
             Type::Record(fields, _) => format!("field `{}`", fields.sorted[part]),
             Type::Function(_) if self.is_parameter(part) => format!("what it is given as argument {}", part + 1),
             Type::Function(_) => "the result".into(),
-            Type::Abstract(name, _) => format!("type argument {} of `{}`", part + 1, name.name),
+            Type::Abstract(name, _) => format!("{TYPE_ARGUMENT} {} of `{}`", part + 1, name.name),
             _ => "an entry".into(),
         }
     }

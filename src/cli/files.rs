@@ -13,7 +13,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 /// Anything larger is an input given in a script's place.
-const MAX_SCRIPT_BYTES: usize = 64 << 20;
+pub const MAX_SCRIPT_BYTES: usize = 64 << 20;
 
 pub struct Script {
     name: String,

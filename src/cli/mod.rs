@@ -4,6 +4,7 @@ mod arguments;
 mod files;
 mod given_types;
 mod limits;
+mod loader;
 mod progress;
 mod reading;
 mod rejects;
@@ -17,6 +18,7 @@ use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host};
 use arguments::{Check, Command, Each, Run, Setting};
 use files::Script;
+use loader::Disk;
 use rejects::RejectsFile;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -56,15 +58,15 @@ pub fn main() -> ! {
 }
 
 fn run(Run { source, file, mut setting }: Run, sources: &mut Sources) -> Outcome {
-    let script = match source {
+    let (script, path) = match source {
         Some(source) => {
             setting.inputs.splice(..0, file);
-            Script::inline("-e", source)
+            (Script::inline("-e", source), None)
         }
-        None => Script::read(&file.unwrap_or_default())?,
+        None => (Script::read(file.as_deref().unwrap_or(Path::new("")))?, file),
     };
     let entry = Entry::Script(load(script, sources, terminal::report)?);
-    execute(entry, setting, sources)
+    execute(entry, path.as_deref(), setting, sources)
 }
 
 fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -> Outcome {
@@ -72,7 +74,7 @@ fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -
     let begin = begin.map(|text| part("--begin", text)).transpose()?;
     let arms = part("ARMS", arms)?;
     let end = end.map(|text| part("--end", text)).transpose()?;
-    execute(Entry::Each { arms, begin, end, keep }, setting, sources)
+    execute(Entry::Each { arms, begin, end, keep }, None, setting, sources)
 }
 
 /// Checks every script whatever becomes of the others, and gives the worst status.
@@ -84,7 +86,7 @@ fn check_all(Check { source, files, types, json, limits, given_types }: Check, s
     let several = files.len() + usize::from(source.is_some()) > 1;
     let mut unwritten = None;
     let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
-    let mut check_one = |script: Outcome<Script>| {
+    let mut check_one = |(script, path): (Outcome<Script>, Option<&Path>)| {
         let mut report = |diagnostic: &Diagnostic, sources: &Sources| match json {
             true => print(&diagnostic::render_json(diagnostic, sources)),
             false => terminal::report(diagnostic, sources),
@@ -92,7 +94,7 @@ fn check_all(Check { source, files, types, json, limits, given_types }: Check, s
         let file = load(script?, sources, &mut report)?;
         let checked = checked(
             Entry::Script(file),
-            Options { given_types, budget: limits.budget(), describe_types: types },
+            Options { given_types, loader: Some(&Disk::around(path)), budget: limits.budget(), describe_types: types },
             sources,
             &mut report,
         );
@@ -102,8 +104,8 @@ fn check_all(Check { source, files, types, json, limits, given_types }: Check, s
         checked.types.iter().for_each(|line| print(&format!("{line}\n")));
         checked.program.as_ref().map(drop).ok_or(REFUSED)
     };
-    let inline = source.map(|source| Ok(Script::inline("-e", source)));
-    let scripts = inline.into_iter().chain(files.iter().map(|path| Script::read(path)));
+    let inline = source.map(|source| (Ok(Script::inline("-e", source)), None));
+    let scripts = inline.into_iter().chain(files.iter().map(|path| (Script::read(path), Some(path.as_path()))));
     let worst = scripts.filter_map(|script| check_one(script).err()).max();
     worst.max(unwritten).unwrap_or(0)
 }
@@ -126,19 +128,21 @@ fn checked(
     checked
 }
 
-fn execute(entry: Entry, setting: Setting, sources: &mut Sources) -> Outcome {
+fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
     let given_types = &setting.given_types.load(sources)?;
+    let disk = Disk::around(script);
     let checked = checked(
         entry,
-        Options { given_types, budget: setting.limits.budget(), describe_types: false },
+        Options { given_types, loader: Some(&disk), budget: setting.limits.budget(), describe_types: false },
         sources,
         terminal::report,
     );
     let program = checked.program.as_ref().ok_or(REFUSED)?;
     let inputs = files::readable(setting.inputs)?;
-    let script = if let Entry::Script(file) = entry { Some(Path::new(sources.name(file))) } else { None };
-    let others = inputs.iter().map(PathBuf::as_path).chain(script).chain(setting.writing.output.as_deref());
+    let modules = disk.into_files_read();
+    let others =
+        inputs.iter().chain(&modules).map(PathBuf::as_path).chain(script).chain(setting.writing.output.as_deref());
     let rejects = setting.rejects.as_deref().map(|path| RejectsFile::open(path, others)).transpose()?;
     let decoding = setting.reading.decoding();
     let run = |Channels { inputs, stdout, stderr, streams }: Channels| {

@@ -62,7 +62,8 @@ fn decoding(checker: &mut Checker, ty: &Type, span: Span) -> Outcome<Decoding> {
         Type::Abstract(..) => {
             let message = format!("a value of the opaque type {} cannot be decoded", checker.describe(ty));
             let error = Diagnostic::error(Code::BreaksAbstraction, span, message);
-            return checker.refuse(error.help("decode plain data, and make the value from that with a function"));
+            let error = error.help("decode plain data, and make the value from that with a function");
+            return checker.refuse(checker.advised(error, ty));
         }
         Type::Function(_) | Type::Error => {
             let help = "it holds text, Int, Float, Bool, and options, lists, maps, tuples and records of them";

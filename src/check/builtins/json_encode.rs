@@ -43,10 +43,10 @@ impl Checker<'_> {
     pub fn encoded(&mut self, value: Typed, what: &str) -> Outcome<(Expr, Term)> {
         let is_unwritable = |part: &Type| match part {
             Type::Map(key, _) => !key.parts().is_empty(),
-            _ => matches!(part, Type::Function(_)),
+            _ => matches!(part, Type::Function(_) | Type::Abstract(..)),
         };
         if value.ty.contains(&is_unwritable) {
-            let wanted = "writable as JSON, with no function and only plain keys";
+            let wanted = "writable as JSON, with no function or opaque value and only plain keys";
             return self.wrong_kind(&value, what, wanted, &Type::Error);
         }
         let (shape, set) = self.layout(&value.ty, what, value.span)?;

@@ -54,10 +54,8 @@ impl<'a> Checker<'a> {
                     Type::List(_) | Type::Map(..) if keyword == "has" => Some("`contains` looks for an entry or a key"),
                     _ => conversion_advice(ty, &Type::STR),
                 };
-                self.refuse(Diagnostic {
-                    help: help.map(String::from),
-                    ..Diagnostic::error(Code::BreaksAbstraction, subject.span, message)
-                })
+                let error = Diagnostic::error(Code::BreaksAbstraction, subject.span, message);
+                self.refuse(self.advised_between(Diagnostic { help: help.map(String::from), ..error }, ty, &Type::STR))
             }
         }
     }

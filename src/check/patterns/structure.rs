@@ -159,6 +159,10 @@ impl<'a> Checker<'a> {
             true => (Code::TypeMismatch, format!("this pattern cannot match {kind}")),
             false => (Code::BreaksAbstraction, format!("this pattern would look inside {kind}, which is opaque")),
         };
-        self.report(Diagnostic::error(code, pattern.span, message).help(forms))
+        let error = Diagnostic::error(code, pattern.span, message).help(forms);
+        self.report(match subject {
+            Type::Abstract(..) => self.advised(Diagnostic { code: Code::BreaksAbstraction, ..error }, subject),
+            _ => error,
+        })
     }
 }

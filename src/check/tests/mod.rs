@@ -6,8 +6,11 @@ use crate::diagnostic::{Sources, render};
 fn checked(script: &str) -> (Checked, String) {
     let mut sources = Sources::default();
     let file = sources.add("script.rlm", script);
-    let checked =
-        check(&mut sources, Entry::Script(file), Options { given_types: &[], budget: 1, describe_types: true });
+    let checked = check(
+        &mut sources,
+        Entry::Script(file),
+        Options { given_types: &[], loader: None, budget: 1, describe_types: true },
+    );
     let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false) + "\n").collect();
     (checked, said)
 }
@@ -71,8 +74,11 @@ fn costly_exact_types_are_found_only_when_they_matter() {
     let said = |script: &str| {
         let mut sources = Sources::default();
         let file = sources.add("script.rlm", script);
-        let checked =
-            check(&mut sources, Entry::Script(file), Options { budget: 1, describe_types: false, given_types: &[] });
+        let checked = check(
+            &mut sources,
+            Entry::Script(file),
+            Options { budget: 1, describe_types: false, given_types: &[], loader: None },
+        );
         checked.diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>()
     };
     let hopeless = "if read_line() is /[ab]{20}a(?<middle>[ab]*)a[ab]{20}/";
