@@ -4,6 +4,7 @@ mod elements;
 mod files;
 mod input;
 mod markup;
+mod rules;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use indexmap::IndexMap;
 
 pub use files::{Error, read};
 pub(super) use markup::doctype;
+pub use rules::Rules;
 
 #[derive(Debug, Default)]
 pub struct Dtd {

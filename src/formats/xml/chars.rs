@@ -96,6 +96,36 @@ pub fn check_name(text: &str, start: usize, end: usize, within: &'static str) ->
     }
 }
 
+/// `==`, without a call for the short names that most are.
+#[inline(always)]
+pub fn is_same(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len()
+        && match a.len() {
+            1..4 => a[0] == b[0] && a[a.len() / 2] == b[a.len() / 2] && a.last() == b.last(),
+            4..8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
+            8..16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
+            _ => a == b,
+        }
+}
+
+/// The offset of the next `<`, `&` or `]`, or else the length. Most text is too short to repay a call of `memchr3`.
+#[inline(always)]
+pub fn text_end(bytes: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    for _ in 0..3 {
+        let Some(&word) = bytes[at..].first_chunk() else { break };
+        let zeros = |stop: u8| {
+            let difference = u64::from_le_bytes(word) ^ (ONES * u64::from(stop));
+            difference.wrapping_sub(ONES) & !difference
+        };
+        match (zeros(b'<') | zeros(b'&') | zeros(b']')) & (ONES << 7) {
+            0 => at += 8,
+            found => return at + found.trailing_zeros() as usize / 8,
+        }
+    }
+    memchr::memchr3(b'<', b'&', b']', &bytes[at..]).map_or(bytes.len(), |len| at + len)
+}
+
 /// Whether `word` is at `at`.
 pub fn looking_at(text: &str, at: usize, word: &str, within: &'static str) -> Scan<bool> {
     let rest = &text.as_bytes()[at..];

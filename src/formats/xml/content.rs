@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::chars::looking_at;
+use super::chars::{looking_at, text_end};
 use super::declaration::{comment_end, instruction_end, target_end};
 use super::entities::{Entities, Reference, check_nesting, resolved_reference};
 use super::reader::{Mode, Suspended};
@@ -92,7 +92,7 @@ impl Reader<'_> {
         let bytes = self.text.as_bytes();
         let mut end = self.at;
         loop {
-            end = memchr::memchr3(b'<', b'&', b']', &bytes[end..]).map_or(bytes.len(), |len| end + len);
+            end = text_end(bytes, end);
             match bytes[end..] {
                 [b']', b']', b'>', ..] if end == self.at => {
                     return Err(Halt::malformed(end, "text may not hold `]]>`; write `]]&gt;`"));

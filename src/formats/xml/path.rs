@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use super::chars::is_same;
+
 /// An element counts its children under so many names, each so long at most, which bounds its memory.
 const COUNTED_NAMES: usize = 32;
 const COUNTED_NAME_BYTES: usize = 100;
@@ -44,9 +46,8 @@ impl Path {
     #[inline(always)]
     pub fn push(&mut self, name: &str) {
         let first = self.open.last().map_or(0, |open| open.children);
-        let is_same =
-            |kind: &Kind| kind.name.len() == name.len() && self.names.as_bytes()[kind.name.clone()] == *name.as_bytes();
-        let kind = match self.kinds[first..].iter().position(is_same) {
+        let has_name = |kind: &Kind| is_same(&self.names.as_bytes()[kind.name.clone()], name.as_bytes());
+        let kind = match self.kinds[first..].iter().position(has_name) {
             Some(index) => {
                 self.kinds[first + index].count += 1;
                 first + index

@@ -105,6 +105,7 @@ pub struct Reader<'a> {
     pub(super) character: String,
     pub(super) subset: Dtd,
     pub(super) given: Vec<Arc<Dtd>>,
+    pub(super) normalising: Option<Arc<Dtd>>,
     pub(super) allowance: Allowance,
 }
 
@@ -132,6 +133,7 @@ impl<'a> Reader<'a> {
             character: String::new(),
             subset: Dtd::default(),
             given: Vec::new(),
+            normalising: None,
             allowance: Allowance::new(limits.expansion),
         }
     }
@@ -139,6 +141,11 @@ impl<'a> Reader<'a> {
     /// Lets the document refer to the general entities of a DTD that the user named.
     pub fn know_entities(&mut self, dtd: Arc<Dtd>) {
         self.given.push(dtd);
+    }
+
+    /// Has the spaces trimmed from the values of the attributes that this DTD declares to be tokens.
+    pub fn normalise_by(&mut self, dtd: Arc<Dtd>) {
+        self.normalising = Some(dtd);
     }
 
     /// The next event. There is none after an error.

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::chars::{collapse_spaces, is_name_start, name_end, skip_spaces, value_start};
+use super::chars::{collapse_spaces, is_name_start, is_same, name_end, skip_spaces, value_start};
 use super::entities::Entities;
 use super::reader::Mode;
 use super::{Event, Halt, Reader, Scan};
@@ -57,7 +57,7 @@ impl Attributes {
     fn has(&mut self, name: &str) -> bool {
         let name_of = |index: usize| &self.text.as_bytes()[self.bounds[index].name..self.bounds[index].value];
         if self.bounds.len() <= FEW_ATTRIBUTES {
-            return (0..self.bounds.len()).any(|index| name_of(index) == name.as_bytes());
+            return (0..self.bounds.len()).any(|index| is_same(name_of(index), name.as_bytes()));
         }
         let hash = |&index: &usize| self.hasher.hash_one(name_of(index));
         for index in self.hashed.len()..self.bounds.len() {
@@ -118,8 +118,9 @@ impl Reader<'_> {
         self.earn();
         let (text, mut allowance) = (self.text.as_str(), self.allowance);
         let entities = Entities { own: &self.subset, given: &self.given };
-        let lists = &self.subset.attributes;
-        let declared = if lists.is_empty() { None } else { lists.get(&text[self.at + 1..at]) };
+        let element = &text[self.at + 1..at];
+        let declared = if self.subset.attributes.is_empty() { None } else { self.subset.attributes.get(element) };
+        let named = self.normalising.as_ref().and_then(|dtd| dtd.attributes.get(element));
         let end = loop {
             let start = skip_spaces(text, at);
             match text.as_bytes()[start..] {
@@ -136,7 +137,8 @@ impl Reader<'_> {
             at = self.attributes.push(name, start, |out| {
                 let from = out.len();
                 let end = entities.value(text, value, quote, &mut allowance, out)?;
-                if declared.is_some_and(|list| list.is_tokenised(name)) {
+                let is_tokenised = |list: &AttributeList| list.is_tokenised(name);
+                if declared.is_some_and(is_tokenised) || named.is_some_and(is_tokenised) {
                     collapse_spaces(out, from);
                 }
                 Ok(end)
@@ -158,7 +160,8 @@ impl Reader<'_> {
     #[inline(always)]
     pub(super) fn end_tag(&mut self) -> Scan<Event> {
         let (name, rest) = (self.path.name().as_bytes(), &self.text.as_bytes()[self.at + 2..]);
-        let is_plain = rest.get(name.len()) == Some(&b'>') && rest.starts_with(name) && self.suspended.is_empty();
+        let is_plain =
+            rest.get(name.len()) == Some(&b'>') && is_same(&rest[..name.len()], name) && self.suspended.is_empty();
         self.at = if is_plain { self.at + name.len() + 3 } else { self.unusual_end_tag()? };
         self.mode = Mode::Closed;
         Ok(Event::End)
