@@ -18,9 +18,17 @@ pub fn f(s: Str, g: fn(Int) -> "" prints "a") -> (a: Int, `b c`: List[Str]) {
 }
 "#;
 
-const FRAGMENTS: &str = "( ) [ ] { } \" ` ${ \\ / // ' # , ; : :: . .. @ | & - + * ? ?? = => -> < <a> ! $ \n \r\n \r \t \0 \
+const TREES: &str = r#"use "a.rlm" as a; use dtd `b.dtd` as b
+pub opaque type P[X] = <h1|`é` id=/p\d+/ xml:lang?=Str* ..>[(<_>[X] | <br>[])*]
+fn f[X](p: P[X]) { match p {
+  <h1 id=("p" n) x=y@_..>[c] _ => "${m[<a b=g(n).0
+    c?=`${<i>[]}`>[c, <b>[1]]]}"
+} }
+"#;
+
+const FRAGMENTS: &str = "( ) [ ] { } \" ` ${ \\ / // ' # , ; : :: . .. @ | & - + * ? ?? = => -> < <a> <a <_ > >[ </ /> b= ?= ! $ \n \r\n \r \t \0 \
     \u{feff} é 日 É 0 1.5 1e {2} x X _ Some let var if else elif for in while match is fn prints type pub output input use \
-    prove typeof return not (?< (?i) \\p \\u{ [^ [: \\x";
+    opaque dtd as prove typeof return not (?< (?i) \\p \\u{ [^ [: \\x";
 
 fn assert_sound<T: Debug>(text: &str, parsed: Parsed<T>, sources: &Sources) {
     assert_eq!(parsed.tree.text(), text);
@@ -63,7 +71,7 @@ fn random_texts() {
 fn mutated_scripts() {
     let fragments: Vec<_> = FRAGMENTS.split(' ').collect();
     let mut random = fastrand::Rng::with_seed(2);
-    for script in [SAMPLE, include_str!("../../../std/json.rlm"), include_str!("../../../std/net.rlm")] {
+    for script in [SAMPLE, TREES, include_str!("../../../std/json.rlm"), include_str!("../../../std/net.rlm")] {
         assert_eq!(parse(script).diagnostics, []);
         for _ in 0..1000 {
             let mut text = script.to_owned();
@@ -101,6 +109,10 @@ fn depth_is_bounded() {
         ("", "while a {", "", "}"),
         ("", "fn f() {", "", "}"),
         ("", "match a { _ => ", "a", "}"),
+        ("", "<a>[", "a", "]"),
+        ("", "<a b=", "a", ">[]"),
+        ("output ", "<a>[", "A", "]"),
+        ("output ", "<a b=", "A", ">[]"),
         ("output ", "(", "A", ")"),
         ("output ", "A[", "A", "]"),
         ("output ", "x@", "A", ""),
@@ -126,6 +138,8 @@ fn flat_things_are_unbounded() {
         ("output A", " A", ""),
         ("a", " ++ a", ""),
         ("[", "1,", "]"),
+        ("<a>[", "<b c=d>[],", "]"),
+        ("output <a", "|b", ">[]"),
         ("\"", "${a}\\n", "\""),
     ] {
         assert_eq!(codes(format!("{start}{}{end}", part.repeat(50_000))), [], "{part}");
@@ -134,7 +148,7 @@ fn flat_things_are_unbounded() {
 
 #[test]
 fn a_flood_of_errors_is_cut_short() {
-    for part in ["f(a;", "s is /[", "'a'\n", ")", "$ /[", "\"\\q\";", "a && "] {
+    for part in ["f(a;", "s is /[", "'a'\n", ")", "$ /[", "\"\\q\";", "a && ", "<a b ", "<a>b</a>\n"] {
         assert!((1..=MAX_ERRORS).contains(&codes(part.repeat(20_000)).len()), "{part}");
     }
 }
