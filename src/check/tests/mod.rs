@@ -65,7 +65,9 @@ fn large_regular_scripts_stay_within_the_budget() {
     let nested = format!("var s = \"\"\n{}{}", "for line in lines() { s ++= \"a\"\n".repeat(40), "}".repeat(40));
     let row = many(500, &|n| format!("if line is \"k{n}=\" v {{ println(`{{\"k{n}\":${{json::quote(v)}}}}`) }}\n"));
     for script in [tangle, nested, format!("output (json::Object \"\\n\")*\nfor line in lines() {{\n{row}}}")] {
-        assert_eq!(checked(&script).1, "");
+        // An unoptimised build needs more stack for these than a test's thread has.
+        let worker = std::thread::Builder::new().stack_size(32 << 20).spawn(move || checked(&script).1);
+        assert_eq!(worker.unwrap().join().unwrap(), "");
     }
 }
 
