@@ -231,7 +231,7 @@ pub enum Source {
     List(Box<Expr>),
     /// Its `(key, value)` tuples.
     Map(Box<Expr>),
-    /// Its characters, each as a text.
+    /// Its items, each as a sequence.
     Text(Box<Expr>),
 }
 
@@ -353,6 +353,8 @@ pub enum Builtin {
         all: bool,
         expected: Expected,
     },
+    /// The next input as XML, which fails unless this matcher takes its root.
+    ReadDocument(MatcherId),
     AtEnd,
     /// Of the line last read; `-` for standard input.
     FileName,
@@ -449,10 +451,41 @@ pub enum Builtin {
     Take,
     /// Two lists: pairs, as many as the shorter has.
     Zip,
-    /// A map's `(key, value)` tuples, or a text's characters.
+    /// A map's `(key, value)` tuples, or a sequence's items.
     Items,
     Keys,
     Values,
     /// `(map, key)`: the map without the key, in the same order.
     Remove,
+
+    Trees(OnTrees),
+}
+
+/// The built-ins for sequences that may hold elements. Of the others, only `Items` may be given one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnTrees {
+    /// These five are as for text, with an element as one item.
+    Len,
+    Slice,
+    Take,
+    Reverse,
+    Join,
+    /// Two values with no function inside. The order of attributes does not count.
+    Equal,
+    /// `(list, entry)`.
+    Contains,
+    /// The list of a sequence's elements and whole runs of characters.
+    Runs,
+    /// Of one of those.
+    IsElement,
+    /// These four are of one element.
+    Content,
+    /// `(element, content)`.
+    WithContent,
+    Name,
+    /// A map, in their order.
+    Attributes,
+    /// These two are of a sequence with nothing opaque inside: all its characters, and it as XML.
+    Text,
+    Show,
 }

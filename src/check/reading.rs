@@ -29,6 +29,8 @@ pub enum Unit {
     Row(Vec<Column>),
     /// A CSV row as a list of texts.
     Cells,
+    /// An XML element that has one of the names which this matcher takes, and is not inside another such.
+    Element(MatcherId),
 }
 
 impl Unit {

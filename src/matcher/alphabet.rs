@@ -67,6 +67,12 @@ impl Alphabet {
         self.by_byte[usize::from(byte)].into()
     }
 
+    /// The column of a character beyond ASCII, whether or not any set tells them apart.
+    #[inline]
+    pub fn of_any_wide(&self, c: char) -> usize {
+        if self.intervals.is_empty() { LEAD } else { self.of_wide(c) }
+    }
+
     /// The column of a character beyond ASCII, for a state that tells them apart.
     #[inline]
     pub fn of_wide(&self, c: char) -> usize {

@@ -1,36 +1,44 @@
-//! An automaton over characters alone, with what can be known of each state's future before any run.
+//! An automaton, with what can be known of each state's future before any run.
 
 use crate::pattern::{Automaton, State, StateId};
 use crate::regular::CharSet;
 
-/// A set of characters known from below: exactly for ASCII, and all or nothing for the rest.
+/// A set of items known from below: exactly for ASCII, and all or nothing for the rest and for elements.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Cover {
     pub ascii: u128,
     beyond: bool,
+    /// It lacks no element that a subject can hold.
+    elements: bool,
 }
 
 impl Cover {
-    pub const ALL: Cover = Cover { ascii: u128::MAX, beyond: true };
+    pub const ALL: Cover = Cover { ascii: u128::MAX, beyond: true, elements: true };
 
-    fn of(chars: &CharSet) -> Cover {
+    fn of(chars: &CharSet, elements: bool) -> Cover {
         const BEYOND_ASCII: usize = char::MAX as usize + 1 - 0x800 - 0x80;
         let ascii = chars.ranges().take_while(|range| range.0.is_ascii()).fold(0, |bits, (first, last)| {
             bits | (u128::MAX << u32::from(first)) & (u128::MAX >> (127 - u32::from(last).min(127)))
         });
-        Cover { ascii, beyond: chars.len() - ascii.count_ones() as usize == BEYOND_ASCII }
+        Cover { ascii, beyond: chars.len() - ascii.count_ones() as usize == BEYOND_ASCII, elements }
     }
 
     pub fn union(self, other: Cover) -> Cover {
-        Cover { ascii: self.ascii | other.ascii, beyond: self.beyond || other.beyond }
+        Cover {
+            ascii: self.ascii | other.ascii,
+            beyond: self.beyond || other.beyond,
+            elements: self.elements || other.elements,
+        }
     }
 }
 
-/// A set of characters known from above: exactly for ASCII, with `\0` standing for all the rest as well.
+/// A set of items known from above: exactly for ASCII, with `\0` standing for all the rest as well.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Bound(u128);
 
 impl Bound {
+    pub const BEYOND_ASCII: Bound = Bound(1);
+
     pub fn of(c: char) -> Bound {
         Bound(if c.is_ascii() { 1 << u32::from(c) } else { 1 })
     }
@@ -40,12 +48,35 @@ impl Bound {
     }
 }
 
+/// How many of all elements a set holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Elements {
+    None,
+    Some,
+    All,
+}
+
 pub struct Set {
     pub chars: CharSet,
+    pub elements: Elements,
     pub cover: Cover,
 }
 
 impl Set {
+    /// `elements` is absent if every subject is a text.
+    pub fn new(chars: &CharSet, elements: Option<Elements>) -> Set {
+        let cover = Cover::of(chars, elements.is_none_or(|elements| elements == Elements::All));
+        Set { chars: chars.clone(), elements: elements.unwrap_or(Elements::None), cover }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.chars.is_empty() && self.elements == Elements::None
+    }
+
+    fn bound(&self) -> Bound {
+        Bound(self.cover.ascii | u128::from(self.has_wide() || self.elements != Elements::None))
+    }
+
     /// Whether it has any character beyond ASCII.
     pub fn has_wide(&self) -> bool {
         self.chars.ranges().any(|range| !range.1.is_ascii())
@@ -93,22 +124,20 @@ pub struct Graph {
     pub firsts: Vec<Bound>,
     /// The states that accept the empty text.
     pub can_end: Vec<bool>,
-    /// The states known to accept every text.
+    /// The states known to accept every subject.
     pub sure: Vec<bool>,
 }
 
 impl Graph {
-    pub fn new(automaton: &Automaton) -> Graph {
-        let sets: Vec<Set> = automaton
-            .sets
-            .iter()
-            .map(|set| Set { chars: set.chars().clone(), cover: Cover::of(set.chars()) })
-            .collect();
+    /// `elements` has an entry for each of the automaton's sets, unless every subject is a text.
+    pub fn new(automaton: &Automaton, elements: Option<&[Elements]>) -> Graph {
+        let sets = automaton.sets.iter().enumerate();
+        let sets: Vec<Set> = sets.map(|(index, set)| Set::new(set.chars(), elements.map(|all| all[index]))).collect();
         let states = group_wide_choices(&automaton.states, &sets);
         let solver = Solver::new(&states);
         let arms = solver.solve(Arms::None, |state, arms| match *state {
             State::Accept { arm } => Arms::One(arm),
-            State::Step { set, .. } if sets[set as usize].chars.is_empty() => Arms::None,
+            State::Step { set, .. } if sets[set as usize].is_empty() => Arms::None,
             _ => successors(state).iter().fold(Arms::None, |all, next| all.union(arms[next.index()])),
         });
         let (firsts, can_end) = solver.beginnings(&sets);
@@ -178,7 +207,7 @@ impl<'a> Solver<'a> {
 
     /// For each state, the characters that it might take first, and whether it accepts the empty text.
     fn beginnings(&self, sets: &[Set]) -> (Vec<Bound>, Vec<bool>) {
-        let bounds: Vec<_> = sets.iter().map(|set| Bound(set.cover.ascii | u128::from(set.has_wide()))).collect();
+        let bounds: Vec<_> = sets.iter().map(Set::bound).collect();
         let firsts = self.solve(Bound::default(), |state, firsts| match *state {
             State::Step { set, .. } => bounds[set as usize],
             _ => Bound(successors(state).iter().fold(0, |all, next| all | firsts[next.index()].0)),

@@ -8,20 +8,25 @@
 //! | `log` | from what a run of the table wrote down to the winner's tags |
 //! | `stride`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
 //! | `scan`, `avx2`, `table` | the inner loop, its vector instructions, and the engine around it |
+//! | `flat`, `trees` | how elements lie among characters, and matching sequences that hold them |
+//! | `mismatch` | where a text left its type |
 
 mod alphabet;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod budget;
 mod dfa;
+pub mod flat;
 mod graph;
 mod log;
+pub mod mismatch;
 mod scan;
 mod stride;
 mod table;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod trees;
 mod tune;
 mod two_phase;
 
@@ -29,6 +34,7 @@ use crate::pattern::Automaton;
 use log::Log;
 use table::{Limits, Table};
 use threads::Stepper;
+pub use trees::{Invalid, TreeMatcher, Validator};
 use two_phase::TwoPhase;
 
 /// How a [`Matcher`] works. All give the same answers.
@@ -89,8 +95,8 @@ impl Matcher {
     }
 
     #[cold]
-    fn run_two_phase(&mut self, subject: &[u8]) -> Option<u32> {
-        let (arm, read) = self.two_phase.run(&mut self.stepper, subject, self.log.bypass());
+    fn run_two_phase(&mut self, mut subject: &[u8]) -> Option<u32> {
+        let (arm, read) = self.two_phase.run(&mut self.stepper, &mut subject, self.log.bypass());
         if let Some(table) = &mut self.table {
             table.note_fallback(&mut self.stepper, read);
         }

@@ -317,7 +317,7 @@ fn a_match_stops_where_the_rest_cannot_fail() {
     for arms in patterns {
         let automaton = matching(arms);
         let mut matcher = Matcher::new(&automaton, Engine::Auto);
-        let (_, read) = matcher.two_phase.run(&mut matcher.stepper, subject.as_bytes(), &mut Vec::new());
+        let (_, read) = matcher.two_phase.run(&mut matcher.stepper, &mut subject.as_bytes(), &mut Vec::new());
         assert!(read < 8, "the two-phase parser read {read} bytes for {arms:?}");
         assert_eq!(answer(&mut matcher, subject.as_bytes(), subject.len()), reference(&automaton, &subject));
         let looked_up = Limits::DEFAULT.sample - matcher.table.unwrap().until_sample;

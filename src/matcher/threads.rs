@@ -7,7 +7,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::graph::{Arms, Bound, Cover, Graph};
+use super::graph::{Arms, Bound, Cover, Graph, Set};
 use crate::pattern::{Automaton, State, StateId};
 
 /// A sequence of tags, held in [`Trails`].
@@ -135,6 +135,23 @@ pub struct Fan {
     pub next: Vec<StateId>,
 }
 
+/// One item of a subject.
+pub trait Symbol {
+    fn bound(&self) -> Bound;
+    /// `index` is the set's place in its automaton.
+    fn is_in(&self, index: u32, set: &Set) -> bool;
+}
+
+impl Symbol for char {
+    fn bound(&self) -> Bound {
+        Bound::of(*self)
+    }
+
+    fn is_in(&self, _: u32, set: &Set) -> bool {
+        set.contains(*self)
+    }
+}
+
 pub struct Stepper {
     pub graph: Graph,
     walker: Walker,
@@ -144,7 +161,10 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(automaton: &Automaton) -> Stepper {
-        let graph = Graph::new(automaton);
+        Stepper::over(Graph::new(automaton, None))
+    }
+
+    pub fn over(graph: Graph) -> Stepper {
         let states = graph.states.len();
         Stepper {
             graph,
@@ -154,11 +174,11 @@ impl Stepper {
         }
     }
 
-    /// Replaces `after` with the threads that take `c`, and adds the origin of each to `origins`.
+    /// Replaces `after` with the threads that take the item, and adds the origin of each to `origins`.
     pub fn step(
         &mut self,
         threads: &[StateId],
-        c: char,
+        item: impl Symbol,
         after: &mut Vec<StateId>,
         origins: &mut Vec<Origin>,
         trails: &mut Trails,
@@ -166,11 +186,11 @@ impl Stepper {
         let Stepper { graph, walker, reached, .. } = self;
         after.clear();
         reached.clear();
-        let bound = Bound::of(c);
+        let bound = item.bound();
         let might_take = |state: StateId| graph.firsts[state.index()].meets(bound);
         let _ = walker.walk(graph, threads, trails, might_take, |leaf, origin| match *leaf {
             State::Step { set, next }
-                if graph.sets[set as usize].contains(c)
+                if item.is_in(set, &graph.sets[set as usize])
                     && graph.arms[next.index()] != Arms::None
                     && reached.insert(next) =>
             {
@@ -190,6 +210,19 @@ impl Stepper {
         };
         let can_end = |state: StateId| self.graph.can_end[state.index()];
         self.walker.walk(&self.graph, threads, trails, can_end, accept).break_value()
+    }
+
+    /// The steps that the threads could take towards an arm, best first: each one's set, and where it leads.
+    pub fn steps(&mut self, threads: &[StateId]) -> Vec<(u32, StateId)> {
+        let (graph, mut steps) = (&self.graph, Vec::new());
+        let is_useful = |state: StateId| graph.arms[state.index()] != Arms::None;
+        let _ = self.walker.walk::<()>(graph, threads, &mut Trails::default(), is_useful, |leaf, _| {
+            if let State::Step { set, next } = *leaf {
+                steps.push((set, next));
+            }
+            Continue(())
+        });
+        steps
     }
 
     pub fn fan_out(&mut self, threads: &[StateId]) -> Fan {

@@ -13,6 +13,38 @@ use crate::pattern::StateId;
 /// The log may hold this many entries, or as many as the checkpoints do.
 const LOG_ENTRIES: usize = if cfg!(test) { 64 } else { 1 << 15 };
 
+/// A sequence of items, known by their offsets.
+pub trait Subject {
+    fn size(&self) -> usize;
+
+    /// Does `Stepper::step` with the item at `at`, and gives the offset of the next.
+    fn step(
+        &mut self,
+        at: usize,
+        stepper: &mut Stepper,
+        threads: &[StateId],
+        results: (&mut Vec<StateId>, &mut Vec<Origin>, &mut Trails),
+    ) -> usize;
+}
+
+impl Subject for &[u8] {
+    fn size(&self) -> usize {
+        self.len()
+    }
+
+    fn step(
+        &mut self,
+        at: usize,
+        stepper: &mut Stepper,
+        threads: &[StateId],
+        (after, origins, trails): (&mut Vec<StateId>, &mut Vec<Origin>, &mut Trails),
+    ) -> usize {
+        let (c, width) = decode(self, at);
+        stepper.step(threads, c, after, origins, trails);
+        at + width
+    }
+}
+
 /// A place from which the first phase can be run again.
 struct Checkpoint {
     at: usize,
@@ -23,7 +55,7 @@ struct Checkpoint {
 pub struct TwoPhase {
     threads: Vec<StateId>,
     spare: Vec<StateId>,
-    /// For each character, its offset and where its threads start in `origins`.
+    /// For each item, its offset and where its threads start in `origins`.
     steps: Vec<(usize, usize)>,
     origins: Vec<Origin>,
     trails: Trails,
@@ -31,14 +63,19 @@ pub struct TwoPhase {
 
 impl TwoPhase {
     /// The winning arm, and how many bytes had to be read.
-    pub fn run(&mut self, stepper: &mut Stepper, subject: &[u8], events: &mut Vec<Event>) -> (Option<u32>, usize) {
+    pub fn run(
+        &mut self,
+        stepper: &mut Stepper,
+        subject: &mut impl Subject,
+        events: &mut Vec<Event>,
+    ) -> (Option<u32>, usize) {
         events.clear();
         self.clear_log();
         self.threads.clear();
         self.threads.push(stepper.graph.start);
         let mut checkpoints = Vec::new();
         let (mut at, mut saved) = (0, 0);
-        while at < subject.len() && !self.threads.is_empty() && !stepper.is_settled(&self.threads) {
+        while at < subject.size() && !self.threads.is_empty() && !stepper.is_settled(&self.threads) {
             if self.origins.len() + self.trails.len() > LOG_ENTRIES.max(saved) {
                 self.clear_log();
                 if stepper.graph.has_tags {
@@ -51,7 +88,7 @@ impl TwoPhase {
 
         let Some((arm, last)) = stepper.finish(&self.threads, &mut self.trails) else { return (None, at) };
         if stepper.graph.has_tags {
-            self.report(last.trail, subject.len(), events);
+            self.report(last.trail, subject.size(), events);
             let mut winner = self.walk_back(last.source, events);
             while let Some(Checkpoint { at: end, .. }) = checkpoints.pop() {
                 let (mut at, threads) = match checkpoints.last() {
@@ -77,13 +114,12 @@ impl TwoPhase {
         self.trails.clear();
     }
 
-    /// Takes the character at `at`, and gives the offset of the next.
-    fn advance(&mut self, stepper: &mut Stepper, subject: &[u8], at: usize) -> usize {
-        let (c, width) = decode(subject, at);
+    /// Takes the item at `at`, and gives the offset of the next.
+    fn advance(&mut self, stepper: &mut Stepper, subject: &mut impl Subject, at: usize) -> usize {
         self.steps.push((at, self.origins.len()));
-        stepper.step(&self.threads, c, &mut self.spare, &mut self.origins, &mut self.trails);
+        let next = subject.step(at, stepper, &self.threads, (&mut self.spare, &mut self.origins, &mut self.trails));
         std::mem::swap(&mut self.threads, &mut self.spare);
-        at + width
+        next
     }
 
     /// Reports a thread's logged tags, last first, and gives the place it had when the log began.

@@ -3,7 +3,7 @@
 use super::builtins::{Borrowing, Consuming, Writing};
 use super::matching::Plan;
 use crate::check::program::{Arithmetic, Comparison, Decoding, MatcherId, Shape, Update};
-use crate::check::reading::{Expected, Stream};
+use crate::check::reading::{Expected, Stream, Unit};
 use crate::diagnostic::Span;
 
 pub struct Code {
@@ -20,6 +20,23 @@ pub struct Code {
     pub plans: Vec<Plan>,
     /// Whether some loop reads the run's own inputs as CSV.
     pub reads_csv: bool,
+}
+
+impl Code {
+    /// Whether the run's inputs are read as XML, and in no other way.
+    pub fn reads_only_documents(&self) -> bool {
+        let mut reads = self.ops.iter().filter_map(|op| match op {
+            Op::ReadDocument { .. } => Some(true),
+            Op::StartStream { stream, .. } if matches!(stream.unit, Unit::Element(_)) => Some(true),
+            Op::StartStream { path, .. } => {
+                (path.is_static() && matches!(self.statics[path.index()], Constant::None)).then_some(false)
+            }
+            Op::NextLine { .. } | Op::ReadTyped { .. } => Some(false),
+            Op::Ask { query: Query::ReadLine | Query::ReadAll, .. } => Some(false),
+            _ => None,
+        });
+        reads.next() == Some(true) && reads.all(|is_document| is_document)
+    }
 }
 
 /// Its first registers hold its arguments, and then the values that it captures.
@@ -148,9 +165,11 @@ pub enum Op {
     /// Makes a stream the one that `NextRecord` walks, until the matching `EndStream`.
     StartStream { path: Slot, separator: Slot, stream: Box<Stream> },
     EndStream,
+    ReadDocument { to: Slot, matcher: MatcherId },
 
     Concat { to: Slot, pieces: Box<[Slot]> },
     Append { text: Slot, pieces: Box<[Slot]> },
+    Element { to: Slot, template: Box<Template> },
     Mark { to: Slot },
     Write { pieces: Box<[Slot]> },
     WriteWith { arguments: [Slot; 3], function: Writing },
@@ -169,6 +188,8 @@ pub enum Op {
     /// Goes to the next match's arm, or ends the scan. If `rewriting`, writes the text between matches.
     NextMatch { rewriting: bool, subject: Slot, matcher: MatcherId, done: Target, arms: Box<[ScanArm]> },
     AbandonScan,
+    /// Adds to a list the part of the subject that the last `NextMatch` passed over.
+    PushPassed { list: Slot, subject: Slot },
 
     Jump { target: Target },
     IfTrue { when: bool, target: Target, value: Slot },
@@ -194,6 +215,21 @@ pub enum Op {
     Unreachable,
     /// Only while a routine is compiled.
     Label(Target),
+}
+
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub name: String,
+    /// Each is an optional text.
+    pub attributes: Box<[(String, Slot)]>,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    /// A sequence, or an opaque value.
+    Whole(Slot),
+    Pieces(Box<[Slot]>),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,7 @@ pub struct Host<'a, 'i> {
     pub inputs: Vec<Input<'i>>,
     /// The input that a script means by a path.
     pub named_file: &'a dyn Fn(&str) -> Input<'i>,
-    /// If present, lines and rows that are not of their type go here, and the run goes on.
+    /// If present, lines, rows and elements that are not of their type go here, and the run goes on.
     pub rejects: Option<&'a Rejects>,
     pub stdout: &'a mut dyn Write,
     pub stderr: &'a mut dyn Write,

@@ -1,7 +1,7 @@
 //! The inputs as one stream of lines, each a slice of the block that it was read into.
 
+mod documents;
 mod layout;
-mod mismatch;
 mod records;
 mod rejects;
 mod streams;
@@ -13,11 +13,12 @@ use std::ops::Range;
 use std::vec;
 
 use super::builtins::count_characters;
-use super::host::{Failure, FailureKind, Input, InputPlace, shown_name};
+use super::host::{Failure, FailureKind, Input, InputPlace, Limits, shown_name};
 use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
-use crate::formats::{DecodeError, Decoder};
+use crate::formats::{DecodeError, Decoder, Decoding};
+use documents::Document;
 pub use records::Context;
 pub use rejects::Rejects;
 pub use streams::Walks;
@@ -67,14 +68,17 @@ pub struct Reader<'a> {
     returns: Returns,
     /// The block holds the `\r` of each `\r\n`, and lines must not.
     drops_returns: bool,
-    /// The most bytes in a line or record.
-    longest: usize,
+    limits: Limits,
+    /// The input that `xml::each` is part of the way through.
+    document: Option<Box<Document<'a>>>,
+    /// No input will be read as lines, so none need be opened to see whether it has any.
+    pub only_documents: bool,
     /// Bytes read, less any that the machine has subtracted.
     pub volume: isize,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(inputs: Vec<Input<'a>>, returns: Returns, longest: usize) -> Outcome<Self> {
+    pub fn new(inputs: Vec<Input<'a>>, returns: Returns, limits: Limits) -> Outcome<Self> {
         Ok(Reader {
             name: Value::new_text(inputs.first().map_or("-", |input| &input.name).as_bytes())?,
             waiting: inputs.into_iter(),
@@ -88,15 +92,18 @@ impl<'a> Reader<'a> {
             opened: 0,
             returns,
             drops_returns: false,
-            longest,
+            limits,
+            document: None,
+            only_documents: false,
             volume: 0,
         })
     }
 
     /// The input and number of the line last read.
     pub fn position(&self) -> (&Value, u64) {
-        match &self.earlier {
-            Some((name, line)) if self.line == 0 => (name, *line),
+        match (&self.document, &self.earlier) {
+            (Some(document), _) => (&document.name, document.line()),
+            (_, Some((name, line))) if self.line == 0 => (name, *line),
             _ => (&self.name, self.line),
         }
     }
@@ -104,7 +111,11 @@ impl<'a> Reader<'a> {
     /// The line that the script is working on, if there is one.
     pub fn place(&self) -> Option<InputPlace> {
         let (name, line) = self.position();
-        (line > 0 && !self.exhausted).then(|| InputPlace { file: name.str().to_owned(), line, column: None })
+        (line > 0 && (!self.exhausted || self.document.is_some())).then(|| InputPlace {
+            file: name.str().to_owned(),
+            line,
+            column: None,
+        })
     }
 
     fn rest(&self) -> &[u8] {
@@ -155,19 +166,28 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn at_end(&mut self, output: &mut Output) -> Outcome<bool> {
+    pub fn is_all_read(&mut self, output: &mut Output) -> Outcome<bool> {
+        Ok(self.document.is_none() && if self.only_documents { self.waiting.len() == 0 } else { self.at_end(output)? })
+    }
+
+    fn open_next(&mut self, output: &mut Output) -> Outcome<Option<(Box<dyn Read + 'a>, Decoding)>> {
+        let Some(input) = self.waiting.next() else { return Ok(None) };
+        let name = mem::replace(&mut self.name, Value::new_text(input.name.as_bytes())?);
+        if self.line > 0 {
+            self.earlier = Some((name, mem::take(&mut self.line)));
+        }
+        // Opening a named pipe waits for its writer.
+        output.flush()?;
+        self.opened += 1;
+        Ok(Some(((input.open)().map_err(|error| self.unreadable(&error))?, input.decoding)))
+    }
+
+    /// Whether there are no more lines.
+    fn at_end(&mut self, output: &mut Output) -> Outcome<bool> {
         while self.rest().is_empty() && !self.fill(output)? {
-            let Some(input) = self.waiting.next() else { return Ok(true) };
-            let name = mem::replace(&mut self.name, Value::new_text(input.name.as_bytes())?);
-            if self.line > 0 {
-                self.earlier = Some((name, mem::take(&mut self.line)));
-            }
-            // Opening a named pipe waits for its writer.
-            output.flush()?;
-            let source = (input.open)().map_err(|error| self.unreadable(&error))?;
-            self.drops_returns = self.returns != Returns::Dropped && !input.decoding.raw;
-            self.opened += 1;
-            let decoder = self.decoder.insert(Decoder::new(source, input.decoding));
+            let Some((source, decoding)) = self.open_next(output)? else { return Ok(true) };
+            self.drops_returns = self.returns != Returns::Dropped && !decoding.raw;
+            let decoder = self.decoder.insert(Decoder::new(source, decoding));
             if self.returns != Returns::Dropped {
                 decoder.keep_returns(self.returns == Returns::KeptForCsv);
             }
@@ -200,7 +220,7 @@ impl<'a> Reader<'a> {
     /// Adds to what is unread, unless the current input has ended.
     fn fill(&mut self, output: &mut Output) -> Outcome<bool> {
         self.within_limit(self.rest().strip_suffix(b"\r").unwrap_or(self.rest()).len())?;
-        self.fill_up_to(self.longest, output)
+        self.fill_up_to(self.limits.line_bytes, output)
     }
 
     /// Reads little beyond `limit` unread bytes, so that a line longer than that is never seen whole.
@@ -254,14 +274,16 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn within_limit(&self, len: usize) -> Outcome {
-        if len > self.longest { Err(self.too_long()) } else { Ok(()) }
+        if len > self.limits.line_bytes { Err(self.too_long()) } else { Ok(()) }
     }
 
     #[cold]
     fn too_long(&self) -> Box<Stop> {
-        let noun = if self.rest()[..self.longest].contains(&b'\n') { "record" } else { "line" };
-        let message =
-            format!("this {noun} is longer than the limit of {} bytes, which `--limit line=N` raises", self.longest);
+        let noun = if self.rest()[..self.limits.line_bytes].contains(&b'\n') { "record" } else { "line" };
+        let message = format!(
+            "this {noun} is longer than the limit of {} bytes, which `--limit line=N` raises",
+            self.limits.line_bytes
+        );
         let place = Some(InputPlace { file: self.name.str().to_owned(), line: self.line + 1, column: None });
         Box::new(Stop::Failure(Failure { kind: FailureKind::Limit, message, span: None, place }))
     }

@@ -10,7 +10,7 @@ use super::operations;
 use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{self, Map, Packer, Value};
-use crate::check::program::{Arithmetic, Program};
+use crate::check::program::{Arithmetic, MatcherId, Program};
 use crate::check::reading::Expected;
 
 /// Allowed beyond the limit on nested calls, for the calls that lead up to a recursion.
@@ -50,7 +50,7 @@ pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
         Ok(mut machine) => {
             let mut stop = machine.run();
             if replaces_input && matches!(*stop, Stop::Exit(0)) {
-                stop = match machine.input.at_end(&mut machine.output) {
+                stop = match machine.input.is_all_read(&mut machine.output) {
                     Ok(true) => stop,
                     Ok(false) => {
                         Stop::run("the script stopped before the end of its input, so --in-place would lose the rest")
@@ -81,6 +81,8 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             Constant::Bool(truth) => Ok(truth.into()),
             Constant::None => Ok(Value::NONE),
         };
+        let mut input = Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits)?;
+        input.only_documents = code.reads_only_documents();
         Ok(Machine {
             code,
             stack: vec![Value::NONE; code.main_frame],
@@ -89,7 +91,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             most_callers: host.limits.call_depth,
             matchers: Matchers::new(&program.matchers, &code.plans, host.engine),
             packer: Packer::default(),
-            input: Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits.line_bytes)?,
+            input,
             walks: Walks::new(host.named_file, host.rejects),
             rejects: host.rejects,
             output: Output::new(host.stdout, host.stderr, host.streams),
@@ -260,6 +262,11 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     attempt!(self.walks.start(stream, frame.get(path), frame.get(separator), &self.input));
                 }
                 Op::EndStream => self.walks.end(),
+                Op::ReadDocument { to, matcher } => {
+                    let root = attempt!(self.read_document(matcher));
+                    frame = current_frame!();
+                    frame.set(to, root);
+                }
 
                 Op::Concat { to, ref pieces } => {
                     let text = attempt!(operations::concat(frame.reborrow(), pieces, &mut self.output.builder));
@@ -268,6 +275,10 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::Append { text, ref pieces } => {
                     let longer = attempt!(operations::append(frame.reborrow(), text, pieces, &mut self.output.builder));
                     frame.set(text, longer);
+                }
+                Op::Element { to, ref template } => {
+                    let element = attempt!(operations::element(frame.reborrow(), template, &mut self.output.builder));
+                    frame.set(to, element);
                 }
                 Op::Mark { to } => frame.set(to, self.output.mark()),
                 Op::Write { ref pieces } => attempt!(operations::write(&frame, pieces, &mut self.output.builder)),
@@ -309,6 +320,10 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     bind_if_next!();
                 }
                 Op::AbandonScan => self.matchers.end_scan(),
+                Op::PushPassed { list, subject } => {
+                    let subject = frame.get(subject).clone();
+                    attempt!(self.matchers.push_passed(frame.register(list), &subject));
+                }
 
                 Op::Jump { target } => next = target as usize,
                 Op::IfTrue { when, target, value } => jump_if!(frame.get(value).bool() == when, target),
@@ -456,12 +471,19 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     #[inline(never)]
+    fn read_document(&mut self, matcher: MatcherId) -> Outcome<Value> {
+        self.evacuate_if_due()?;
+        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: None };
+        self.input.read_document(matcher, &mut context)
+    }
+
+    #[inline(never)]
     fn answer(&mut self, query: Query, name: &Value) -> Outcome<Value> {
         let optional = |text: Option<&str>| Ok(text.map(|text| Value::new_text(text.as_bytes())).transpose()?.into());
         match query {
             Query::ReadLine => self.next_line()?.ok_or_else(|| self.input.ended_early()),
             Query::ReadAll => self.input.read_all(&mut self.output, |_, _, _| {}),
-            Query::AtEnd => self.input.at_end(&mut self.output).map(Value::from),
+            Query::AtEnd => self.input.is_all_read(&mut self.output).map(Value::from),
             Query::FileName => Ok(self.input.position().0.clone()),
             Query::LineNumber => Ok((self.input.position().1 as i64).into()),
             Query::Arg => optional(self.arguments.iter().rfind(|it| it.0 == name.str()).map(|it| it.1.as_str())),

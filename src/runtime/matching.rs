@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::stop::Outcome;
 use super::value::{Builder, Value};
 use crate::check::program::{MatcherId, TextMatcher};
-use crate::matcher::{Engine, Event, Matcher};
+use crate::matcher::{Engine, Event, Matcher, TreeMatcher, Validator};
 use crate::pattern::Automaton;
 
 /// How a matcher's events become values. A level is an index into the `levels` of a `Bind` op.
@@ -22,6 +22,8 @@ pub struct Plan {
     pub columns: Vec<Vec<Column>>,
     /// Whether `actions` fill any list.
     pub fills_lists: bool,
+    /// Whether a binder may take an opaque content.
+    pub in_trees: bool,
 }
 
 /// A binder under one repetition that is always entered.
@@ -93,6 +95,29 @@ impl Capture {
     fn range(self, positions: &[usize]) -> Option<Range<usize>> {
         Some(positions[self.open as usize]..positions[self.close as usize]).filter(|it| it.end != Capture::ABSENT)
     }
+
+    /// The binder's value, whatever its kind.
+    #[inline]
+    fn value(self, positions: &[usize], subject: &Value) -> Outcome<Value> {
+        let Some(range) = self.range(positions) else { return Ok(Value::NONE) };
+        let value = subject.part(range)?;
+        Ok(if self.optional { Some(value).into() } else { value })
+    }
+}
+
+enum Built<'a> {
+    Text(Box<Matcher>),
+    Trees(Box<TreeMatcher<'a>>),
+}
+
+impl Built<'_> {
+    #[inline(always)]
+    fn events(&self) -> &[Event] {
+        match self {
+            Built::Text(matcher) => matcher.events(),
+            Built::Trees(matcher) => matcher.events(),
+        }
+    }
 }
 
 /// A `rewrite` or `scan` whose arms are being run.
@@ -110,8 +135,11 @@ pub struct Matchers<'a> {
     sources: &'a [TextMatcher],
     plans: &'a [Plan],
     engine: Engine,
-    built: Vec<Option<Box<Matcher>>>,
+    built: Vec<Option<Built<'a>>>,
+    validators: Vec<Option<Box<Validator<'a>>>>,
     scans: Vec<Scan>,
+    /// What `next_match` last passed over.
+    passed: Range<usize>,
     /// Copied out of the matchers, because an arm can run the same matcher again.
     events: Vec<Event>,
     /// Where each tag was last seen, and one place more for the tags that an automaton has no path to.
@@ -121,21 +149,26 @@ pub struct Matchers<'a> {
 }
 
 #[inline(always)]
-fn run<'m>(
-    built: &'m mut [Option<Box<Matcher>>],
-    (sources, engine): (&[TextMatcher], Engine),
+fn run<'m, 'a>(
+    built: &'m mut [Option<Built<'a>>],
+    (sources, engine): (&'a [TextMatcher], Engine),
     id: MatcherId,
     subject: &Value,
 ) -> (Option<u32>, &'m [Event]) {
     let index = id.0 as usize;
-    let matcher = built[index].get_or_insert_with(|| build(&sources[index], engine));
-    (subject.matched_by(matcher), matcher.events())
+    match built[index].get_or_insert_with(|| build(&sources[index], engine)) {
+        Built::Text(matcher) => (subject.matched_by(matcher), matcher.events()),
+        Built::Trees(matcher) => (matcher.run(subject.bytes()), matcher.events()),
+    }
 }
 
 #[cold]
 #[inline(never)]
-fn build(source: &TextMatcher, engine: Engine) -> Box<Matcher> {
-    Box::new(Matcher::new(&source.automaton, engine))
+fn build(source: &TextMatcher, engine: Engine) -> Built<'_> {
+    match &source.trees {
+        None => Built::Text(Box::new(Matcher::new(&source.automaton, engine))),
+        Some(trees) => Built::Trees(Box::new(TreeMatcher::new(trees, engine))),
+    }
 }
 
 #[inline(never)]
@@ -159,7 +192,7 @@ fn fill_lists(
                 frame.set(levels[list as usize], Value::new_list(0));
             } else {
                 let value = match item {
-                    Item::Text(capture) => capture.range(positions).map_or(Value::NONE, |it| subject.subtext(it)),
+                    Item::Text(capture) => capture.value(positions, subject)?,
                     Item::List(level) => frame.register(levels[level as usize]).take(),
                 };
                 frame.register(levels[list as usize]).push(value)?;
@@ -172,11 +205,39 @@ fn fill_lists(
     Ok(())
 }
 
+#[inline(never)]
+fn bind_in_trees(
+    binders: &[(u32, Capture)],
+    positions: &[usize],
+    levels: &[Slot],
+    subject: &Value,
+    mut frame: Frame,
+) -> Outcome {
+    for &(level, capture) in binders {
+        frame.set(levels[level as usize], capture.value(positions, subject)?);
+    }
+    Ok(())
+}
+
 impl<'a> Matchers<'a> {
     pub fn new(sources: &'a [TextMatcher], plans: &'a [Plan], engine: Engine) -> Self {
-        let built = sources.iter().map(|_| None).collect();
-        let positions = vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)];
-        Matchers { sources, plans, engine, built, scans: Vec::new(), events: Vec::new(), positions, parts: Vec::new() }
+        Matchers {
+            sources,
+            plans,
+            engine,
+            built: sources.iter().map(|_| None).collect(),
+            validators: sources.iter().map(|_| None).collect(),
+            scans: Vec::new(),
+            passed: 0..0,
+            events: Vec::new(),
+            positions: vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)],
+            parts: Vec::new(),
+        }
+    }
+
+    pub fn validator(&mut self, id: MatcherId) -> &mut Validator<'a> {
+        let trees = self.sources[id.0 as usize].trees.as_ref().expect("it is of a type of elements");
+        self.validators[id.0 as usize].get_or_insert_with(|| Box::new(Validator::new(trees, self.engine, true)))
     }
 
     pub fn automaton(&self, id: MatcherId) -> &Automaton {
@@ -209,6 +270,9 @@ impl<'a> Matchers<'a> {
             fill_lists(events, &plan.actions, positions, levels, subject, frame.reborrow())?;
         } else if !texts.is_empty() {
             events.iter().for_each(|event| positions[event.tag as usize] = event.at);
+        }
+        if plan.in_trees {
+            return bind_in_trees(texts, positions, levels, subject, frame);
         }
         for column in &plan.columns[arm as usize] {
             frame.set(levels[column.level as usize], column.gather(events, subject, &mut self.parts)?);
@@ -270,7 +334,8 @@ impl<'a> Matchers<'a> {
         for (index, event) in self.events.iter().enumerate().skip(scan.next) {
             match actions[event.tag as usize] {
                 Action::BeginMatch => {
-                    write(subject, scan.passed..event.at)?;
+                    self.passed = scan.passed..event.at;
+                    write(subject, self.passed.clone())?;
                     scan.current.start = index + 1;
                 }
                 Action::EndMatch(arm) => {
@@ -283,9 +348,15 @@ impl<'a> Matchers<'a> {
                 _ => {}
             }
         }
-        write(subject, scan.passed..subject.text_len())?;
+        self.passed = scan.passed..subject.text_len();
+        write(subject, self.passed.clone())?;
         self.end_scan();
         Ok(None)
+    }
+
+    #[inline(never)]
+    pub fn push_passed(&self, list: &mut Value, subject: &Value) -> Outcome {
+        if self.passed.is_empty() { Ok(()) } else { list.push(subject.subtext(self.passed.clone())) }
     }
 
     pub fn end_scan(&mut self) {

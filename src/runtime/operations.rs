@@ -1,12 +1,13 @@
 //! The ops that are too long to sit in the machine's loop.
 
 use super::builtins::json::describe;
-use super::builtins::{character_width, list_index, number};
-use super::bytecode::{Slot, Step};
+use super::builtins::{list_index, number, trees};
+use super::bytecode::{Content, Slot, Step, Template};
 use super::frame::Frame;
 use super::stop::{Outcome, Stop};
 use super::value::{Builder, Packer, Value};
 use crate::check::program::{Arithmetic, Update};
+use crate::matcher::flat;
 
 #[inline(always)]
 pub fn write(frame: &Frame, pieces: &[Slot], out: &mut Builder) -> Outcome {
@@ -16,10 +17,9 @@ pub fn write(frame: &Frame, pieces: &[Slot], out: &mut Builder) -> Outcome {
 /// Grows the longest piece, unless all are short enough to copy.
 #[inline(never)]
 pub fn concat(frame: Frame, pieces: &[Slot], scratch: &mut Builder) -> Outcome<Value> {
-    const WORTH_GROWING: usize = 128;
     let len = |piece: Slot| Some(frame.get(piece)).filter(|piece| piece.is_text()).map_or(0, Value::text_len);
     let longest = (0..pieces.len()).max_by_key(|&index| len(pieces[index]));
-    match longest.filter(|&index| len(pieces[index]) >= WORTH_GROWING) {
+    match longest.filter(|&index| len(pieces[index]) >= Value::WORTH_GROWING) {
         Some(index) => surround(&frame, &pieces[..index], frame.get(pieces[index]), &pieces[index + 1..], scratch),
         None => {
             let start = scratch.len();
@@ -45,6 +45,18 @@ fn surround(frame: &Frame, before: &[Slot], text: &Value, after: &[Slot], scratc
     let whole = text.extended(&scratch.bytes()[start..middle], &scratch.bytes()[middle..]);
     scratch.truncate(start);
     whole
+}
+
+#[inline(never)]
+pub fn element(frame: Frame, template: &Template, scratch: &mut Builder) -> Outcome<Value> {
+    let start = scratch.len();
+    let given = template.attributes.iter().map(|(name, value)| (name.as_bytes(), frame.get(*value)));
+    let present = given.filter(|(_, value)| !value.is_none()).map(|(name, value)| (name, value.bytes()));
+    scratch.push_with(|out| flat::write_head(out, template.name.as_bytes(), present))?;
+    match &template.content {
+        Content::Whole(content) => trees::around_content(scratch, start, frame.get(*content)),
+        Content::Pieces(pieces) => trees::around_pieces(scratch, start, pieces.iter().map(|&piece| frame.get(piece))),
+    }
 }
 
 #[inline(never)]
@@ -78,7 +90,7 @@ pub fn next_item(frame: &mut Frame, to: Slot, source: Slot, cursor: usize) -> Op
         return frame.share_item(to, source, cursor).then_some(cursor + 1);
     }
     let (item, after) = if walked.is_text() {
-        let end = cursor + character_width(*walked.bytes().get(cursor)?);
+        let end = (cursor < walked.text_len()).then(|| flat::item_end(walked.bytes(), cursor))?;
         (walked.subtext(cursor..end), end)
     } else {
         let ((key, value), after) = walked.map().next_entry(cursor)?;

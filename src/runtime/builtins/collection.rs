@@ -76,7 +76,7 @@ pub fn zip(left: &[Value], right: &[Value]) -> Outcome<Value> {
 
 pub fn items(value: &Value) -> Outcome<Value> {
     if value.is_text() {
-        return split::characters(value);
+        return split::items(value);
     }
     Value::list_of(value.map().iter().map(|(key, value)| Value::pair(key.clone(), value.clone())))
 }

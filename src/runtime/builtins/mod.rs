@@ -8,9 +8,11 @@ mod json_edit;
 pub mod number;
 mod split;
 mod text;
+pub mod trees;
+pub mod xml;
 
 pub use collection::{len, list_index};
-pub use text::{character_width, count_characters};
+pub use text::count_characters;
 
 use super::stop::{Outcome, Stop};
 use super::value::{Builder, Value};
@@ -92,6 +94,7 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::Keys => Borrowing(|map, _, _| Value::list_of(map.map().iter().map(|entry| entry.0.clone()))),
         Builtin::Values => Borrowing(|map, _, _| Value::list_of(map.map().iter().map(|entry| entry.1.clone()))),
         Builtin::Remove => Consuming(|map, key, _| Ok(collection::remove(map, key))),
+        Builtin::Trees(operation) => trees::implementation(*operation),
         _ => return None,
     })
 }

@@ -5,7 +5,8 @@
 
 use memchr::memmem;
 
-use super::text::{character_width, is_space};
+use super::text::is_space;
+use crate::matcher::flat;
 use crate::runtime::stop::Outcome;
 use crate::runtime::value::Value;
 
@@ -37,7 +38,7 @@ fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
 pub fn split(text: &Value, separator: &Value) -> Outcome<Value> {
     let (mut pieces, mut start) = (Value::new_list(0), 0);
     match *separator.bytes() {
-        [] => return characters(text),
+        [] => return items(text),
         [only] => {
             for at in (0..text.text_len()).step_by(WINDOW) {
                 for bit in set_bits(mask(text, at, |byte| byte == only)) {
@@ -76,11 +77,6 @@ pub fn fields(text: &Value) -> Outcome<Value> {
     Ok(fields)
 }
 
-pub fn characters(text: &Value) -> Outcome<Value> {
-    let mut end = 0;
-    Value::list_of(std::iter::from_fn(|| {
-        let start = end;
-        end += character_width(*text.bytes().get(start)?);
-        Some(text.subtext(start..end))
-    }))
+pub fn items(sequence: &Value) -> Outcome<Value> {
+    Value::list_of(flat::items(sequence.bytes()).map(|item| sequence.subtext(item)))
 }

@@ -12,11 +12,6 @@ fn starts_character(byte: u8) -> bool {
 }
 
 #[inline(always)]
-pub fn character_width(first_byte: u8) -> usize {
-    (first_byte.leading_ones() as usize).max(1)
-}
-
-#[inline(always)]
 pub fn is_space(byte: u8) -> bool {
     (byte == b' ') | (byte.wrapping_sub(b'\t') < 5)
 }

@@ -15,6 +15,7 @@ impl Compiler<'_> {
         if let Expr::Call { span, .. }
         | Expr::CallValue { span, .. }
         | Expr::Builtin { span, .. }
+        | Expr::Element { span, .. }
         | Expr::Assign { span, .. } = expr
         {
             self.span = Some(*span);
@@ -38,7 +39,7 @@ impl Compiler<'_> {
                 }
             },
             Expr::Concat(_) => self.concat(expr, destination),
-            Expr::Element { .. } => unimplemented!("elements"),
+            Expr::Element { name, attributes, content, .. } => self.element(name, attributes, content, destination),
             Expr::Function(function) => self.closure(*function, destination),
             Expr::Call { function, arguments, .. } => self.call(*function, arguments, destination),
             Expr::CallValue { callee, arguments, .. } => self.call_value(callee, arguments, destination),
@@ -160,6 +161,7 @@ impl Compiler<'_> {
             Builtin::ReadTyped { all, expected } => {
                 self.produce(destination, |to| Op::ReadTyped { all: *all, to, expected: Box::new(expected.clone()) });
             }
+            &Builtin::ReadDocument(matcher) => self.produce(destination, |to| Op::ReadDocument { to, matcher }),
             Builtin::AtEnd => self.produce(destination, ask(Query::AtEnd)),
             Builtin::FileName => self.produce(destination, ask(Query::FileName)),
             Builtin::LineNumber => self.produce(destination, ask(Query::LineNumber)),

@@ -1,6 +1,6 @@
 //! What each op reads and writes, and where it can go next.
 
-use crate::runtime::bytecode::{Callee, Op, ScanArm, Slot, Step, Target};
+use crate::runtime::bytecode::{Callee, Content, Op, ScanArm, Slot, Step, Target};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -28,7 +28,7 @@ impl Op {
             Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } | Op::NextLine { to, .. } => {
                 each!(Write[to]);
             }
-            Op::NextRecord { to, .. } | Op::ReadTyped { to, .. } => each!(Write[to]),
+            Op::NextRecord { to, .. } | Op::ReadTyped { to, .. } | Op::ReadDocument { to, .. } => each!(Write[to]),
             Op::StartStream { path, separator, .. } => each!(Read [path, separator]),
             Op::Add { to, left, right }
             | Op::Subtract { to, left, right }
@@ -66,6 +66,14 @@ impl Op {
             Op::Apply { to, arguments, .. } => each!(Read arguments, Write [to]),
             Op::Consume { to, arguments: [first, rest @ ..], .. } => each!(Take [first], Read rest, Write [to]),
             Op::Concat { to, pieces } => each!(Read pieces, Write [to]),
+            Op::Element { to, template } => {
+                each!(Read template.attributes.iter_mut().map(|(_, value)| value));
+                match &mut template.content {
+                    Content::Whole(content) => each!(Read[content], Write[to]),
+                    Content::Pieces(pieces) => each!(Read pieces, Write [to]),
+                }
+            }
+            Op::PushPassed { list, subject } => each!(Read[subject], Modify[list]),
             Op::Append { text, pieces } => each!(Read pieces, Modify [text]),
             Op::Write { pieces } => each!(Read pieces),
             Op::WriteWith { arguments, .. } => each!(Read arguments),
@@ -104,6 +112,7 @@ impl Op {
                 | Op::Float { .. }
                 | Op::Ask { .. }
                 | Op::ReadTyped { .. }
+                | Op::ReadDocument { .. }
                 | Op::ParseInt { .. }
                 | Op::Concat { .. }
                 | Op::Append { .. }

@@ -8,14 +8,25 @@ use foldhash::HashMap;
 
 use super::survey::Survey;
 use super::text::constant_text;
-use super::{Compiler, Destination};
+use super::{Compiler, Destination, EMPTY, NONE};
 use crate::check::program::{Arm, Binder, Comparison, Expr, MatcherId, Pattern, TextMatcher};
 use crate::pattern::Tag;
+use crate::runtime::builtins::trees;
 use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
 use crate::runtime::matching::{Action, Capture, Column, Item, Plan};
 
 /// Each takes a pass over all the events, so for more one shared pass is quicker.
 const MAX_COLUMNS: usize = 4;
+
+/// Where the values of a `rewrite`'s or `scan`'s arms go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Gathering {
+    /// To the text under construction, with what lies between the matches.
+    Text,
+    Values(Slot),
+    /// To a list, with what lies between the matches.
+    Pieces(Slot),
+}
 
 /// The depths of a binder that have registers, in the order of its arm's `Bind` op.
 fn depths(binder: &Binder, survey: &Survey) -> Range<usize> {
@@ -45,6 +56,7 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
             [_] => plan.texts[binder.arm as usize].push((first, capture(index))),
             [false, _]
                 if columns.len() < MAX_COLUMNS
+                    && matcher.trees.is_none()
                     && let (Some((repeat, _)), None) = (repeats.next(), repeats.next()) =>
             {
                 let end_iteration = number(Tag::EndIteration { repeat });
@@ -66,7 +78,7 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
         Tag::BeginMatch => Action::BeginMatch,
         Tag::EndMatch { arm } => Action::EndMatch(arm),
     };
-    Plan { actions: matcher.automaton.tags.iter().map(action).collect(), ..plan }
+    Plan { in_trees: matcher.trees.is_some(), actions: matcher.automaton.tags.iter().map(action).collect(), ..plan }
 }
 
 /// The matcher and arm of a pattern that is a text pattern, perhaps with names for the whole.
@@ -138,14 +150,18 @@ impl Compiler<'_> {
         labels
     }
 
+    fn is_on_trees(&self, matcher: MatcherId) -> bool {
+        self.program.matchers[matcher.0 as usize].trees.is_some()
+    }
+
     fn bind_text(&mut self, matcher: MatcherId, arm: u32, subject: Slot, scanning: bool) {
         let binders = self.program.matchers[matcher.0 as usize].binders.iter().filter(|binder| binder.arm == arm);
-        let mut levels = Vec::new();
+        let (mut levels, takes_texts) = (Vec::new(), !self.is_on_trees(matcher));
         for binder in binders.clone() {
             for depth in depths(binder, self.survey) {
                 let register = if depth == 0 { self.register_of(binder.local) } else { self.temporary() };
                 let (facts, lists) = (&mut self.draft.registers[register.index()], binder.optional.len() - 1 - depth);
-                (facts.plain, facts.plain_items) = (lists == 0, lists == 1);
+                (facts.plain, facts.plain_items) = (takes_texts && lists == 0, takes_texts && lists == 1);
                 levels.push(register);
             }
         }
@@ -205,45 +221,67 @@ impl Compiler<'_> {
             let subject = self.operand(subject);
             return self.through_text(destination, |this| this.emit(Op::WriteRewritten { subject, matcher, arms }));
         }
+        if self.is_on_trees(matcher) {
+            // An arm may hold a whole rewritten subtree, which writing would copy again at every level.
+            let arguments = [self.list_matches(subject, matcher, arms, Gathering::Pieces), EMPTY, NONE];
+            return self.produce(destination, |to| Op::Apply { to, arguments, function: trees::join });
+        }
         let subject = self.stable_operand(subject);
         let entries = constants.iter().map(|it| it.map_or_else(|| ScanArm::Code(self.label()), ScanArm::Constant));
         let entries = entries.collect();
-        self.through_text(destination, |this| this.each_match(subject, matcher, arms, entries, None));
+        self.through_text(destination, |this| this.each_match(subject, matcher, arms, entries, Gathering::Text));
     }
 
     pub(super) fn scan(&mut self, subject: &Expr, matcher: MatcherId, arms: &[Expr], destination: Destination) {
-        let (subject, list) = (self.stable_operand(subject), self.temporary());
-        self.emit(Op::List { to: list, items: Box::default() });
-        let entries = arms.iter().map(|_| ScanArm::Code(self.label())).collect();
-        self.each_match(subject, matcher, arms, entries, Some(list));
+        let list = self.list_matches(subject, matcher, arms, Gathering::Values);
         self.deliver(list, destination);
     }
 
-    /// Adds each match's value to `list`, or without one writes it in place of the match.
+    fn list_matches(&mut self, subject: &Expr, matcher: MatcherId, arms: &[Expr], into: fn(Slot) -> Gathering) -> Slot {
+        let (subject, list) = (self.stable_operand(subject), self.temporary());
+        self.emit(Op::List { to: list, items: Box::default() });
+        let entries = arms.iter().map(|_| ScanArm::Code(self.label())).collect();
+        self.each_match(subject, matcher, arms, entries, into(list));
+        list
+    }
+
     fn each_match(
         &mut self,
         subject: Slot,
         matcher: MatcherId,
         arms: &[Expr],
         entries: Box<[ScanArm]>,
-        list: Option<Slot>,
+        gathering: Gathering,
     ) {
         let (next, done) = (self.label(), self.label());
+        let keep_passed = |compiler: &mut Self| {
+            if let Gathering::Pieces(list) = gathering {
+                compiler.emit(Op::PushPassed { list, subject });
+            }
+        };
         self.emit(Op::StartScan { subject, matcher });
         self.place(next);
-        self.emit(Op::NextMatch { rewriting: list.is_none(), subject, matcher, done, arms: entries.clone() });
+        self.emit(Op::NextMatch {
+            rewriting: gathering == Gathering::Text,
+            subject,
+            matcher,
+            done,
+            arms: entries.clone(),
+        });
         self.draft.cleanups.push(Op::AbandonScan);
         for ((number, arm), entry) in (0..).zip(arms).zip(entries) {
             let ScanArm::Code(label) = entry else { continue };
             self.place(label);
             self.bind_text(matcher, number, subject, true);
-            match list {
-                Some(list) => self.push(list, arm),
-                None => self.compile(arm, Destination::Text),
+            keep_passed(self);
+            match gathering {
+                Gathering::Values(list) | Gathering::Pieces(list) => self.push(list, arm),
+                Gathering::Text => self.compile(arm, Destination::Text),
             }
             self.jump(next);
         }
         self.draft.cleanups.pop();
         self.place(done);
+        keep_passed(self);
     }
 }

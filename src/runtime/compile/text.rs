@@ -1,9 +1,9 @@
-//! Building and printing texts.
+//! Building and printing texts, and building elements.
 
 use super::{Compiler, Destination, EMPTY, Instruction, ZERO};
 use crate::check::program::{Builtin, Expr};
 use crate::runtime::builtins::{Implementation, implementation};
-use crate::runtime::bytecode::{Constant, Op, Slot};
+use crate::runtime::bytecode::{Constant, Content, Op, Slot, Template};
 
 /// Neighbouring literals are joined up to the length that is copied in one go.
 const MAX_JOINED_BYTES: usize = 32;
@@ -64,6 +64,33 @@ impl Compiler<'_> {
             let pieces = self.pieces(expr);
             self.produce(destination, |to| Op::Concat { to, pieces });
         }
+    }
+
+    pub(super) fn element(
+        &mut self,
+        name: &str,
+        attributes: &[(String, Expr)],
+        content: &Expr,
+        destination: Destination,
+    ) {
+        let mut parts: Vec<&Expr> = attributes.iter().map(|(_, value)| value).collect();
+        let is_joined = matches!(content, Expr::Concat(_));
+        if is_joined {
+            flatten(content, &mut parts)
+        } else {
+            parts.push(content)
+        }
+        let slots = self.operands(parts);
+        let (values, pieces) = slots.split_at(attributes.len());
+        let template = Box::new(Template {
+            name: name.to_owned(),
+            attributes: attributes.iter().zip(values).map(|((name, _), &value)| (name.clone(), value)).collect(),
+            content: if is_joined { Content::Pieces(pieces.into()) } else { Content::Whole(pieces[0]) },
+        });
+        self.through_register(destination, |compiler, to| {
+            compiler.mark_plain(to);
+            compiler.emit(Op::Element { to, template });
+        });
     }
 
     pub(super) fn write(&mut self, piece: Slot) {

@@ -1,10 +1,10 @@
 //! Reads the top of a CSV input to learn its separator and its header.
 
 use super::Reader;
-use super::mismatch::excerpt;
 use super::records::bad_input;
 use crate::check::reading::Column;
 use crate::formats::csv::{Mapping, Row, SEPARATORS, Votes, declared_separator, map_columns, separator_name};
+use crate::matcher::mismatch::excerpt;
 use crate::runtime::host::InputPlace;
 use crate::runtime::output::Output;
 use crate::runtime::stop::{Outcome, Stop};

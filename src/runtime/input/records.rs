@@ -1,9 +1,9 @@
 //! Typed lines, and groups of lines. Each is looked at where it lies unread, and then cut out whole.
 
-use super::mismatch::{excerpt, locate};
 use super::{Reader, Rejects};
 use crate::check::program::MatcherId;
 use crate::check::reading::Expected;
+use crate::matcher::mismatch::{excerpt, locate};
 use crate::runtime::builtins::count_characters;
 use crate::runtime::host::{Failure, FailureKind, InputPlace};
 use crate::runtime::matching::Matchers;

@@ -13,12 +13,20 @@ pub struct Rejects {
     header: RefCell<Vec<u8>>,
     lines: Cell<u64>,
     rows: Cell<u64>,
+    elements: Cell<u64>,
 }
 
 impl Rejects {
     pub fn new(name: String, file: Box<dyn Write>) -> Self {
         let file = RefCell::new(BufWriter::new(file));
-        Rejects { name, file, header: RefCell::default(), lines: Cell::new(0), rows: Cell::new(0) }
+        Rejects {
+            name,
+            file,
+            header: RefCell::default(),
+            lines: Cell::new(0),
+            rows: Cell::new(0),
+            elements: Cell::new(0),
+        }
     }
 
     pub(super) fn line(&self, line: &[u8]) -> Outcome {
@@ -33,6 +41,11 @@ impl Rejects {
         }
         self.rows.update(|count| count + 1);
         self.write(row, b"\r\n")
+    }
+
+    pub(super) fn element(&self, markup: &[u8]) -> Outcome {
+        self.elements.update(|count| count + 1);
+        self.write(markup, b"\n")
     }
 
     /// An input's last line may lack its end, and must not run into the next one set aside.
@@ -52,7 +65,8 @@ impl Rejects {
 
     /// How much was set aside, if anything was.
     pub fn summary(&self) -> Option<String> {
-        let counts = [(self.lines.get(), "line"), (self.rows.get(), "row")].into_iter().filter(|count| count.0 > 0);
+        let counts = [(self.lines.get(), "line"), (self.rows.get(), "row"), (self.elements.get(), "element")];
+        let counts = counts.into_iter().filter(|count| count.0 > 0);
         let counts: Vec<_> = counts.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" })).collect();
         (!counts.is_empty()).then(|| format!("{} set aside in {}", counts.join(" and "), self.name))
     }

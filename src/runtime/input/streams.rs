@@ -31,7 +31,7 @@ impl<'a, 'h> Walks<'a, 'h> {
     #[inline(never)]
     pub fn start(&mut self, stream: &'a Stream, path: &Value, separator: &Value, input: &Reader<'h>) -> Outcome {
         let returns = Returns::needed(stream.unit.is_csv(), self.rejects);
-        let open = || Reader::new(vec![(self.named_file)(path.str())], returns, input.longest);
+        let open = || Reader::new(vec![(self.named_file)(path.str())], returns, input.limits);
         let file = (!path.is_none()).then(open).transpose()?;
         self.open.push(Walk { unit: &stream.unit, file, table: Table::new(separator)? });
         Ok(())
@@ -57,6 +57,7 @@ impl<'a, 'h> Walks<'a, 'h> {
             Unit::Paragraph => reader.paragraph(context.output),
             Unit::Record(start) => reader.record(*start, context),
             Unit::Row(columns) => table.next(reader, Some(columns), context),
+            Unit::Element(matcher) => reader.next_element(*matcher, context),
             Unit::Cells => table.next(reader, None, context),
         }
     }

@@ -2,10 +2,10 @@
 
 use super::Reader;
 use super::layout::Layout;
-use super::mismatch::{excerpt, locate};
 use super::records::{Context, bad_input, place_after};
 use crate::check::reading::{Column, Content};
 use crate::formats::csv::{Cell, Fault, Row, separator_name};
+use crate::matcher::mismatch::{excerpt, locate};
 use crate::runtime::builtins::number::{parse_float, parse_int};
 use crate::runtime::host::{Failure, FailureKind};
 use crate::runtime::stop::{Outcome, Stop};
@@ -13,7 +13,7 @@ use crate::runtime::value::{Packer, Value};
 
 /// So that a quote that is never closed does not pull the rest of the input into memory.
 fn most_quoted(reader: &Reader) -> usize {
-    (reader.longest / 8).max(64 << 20)
+    (reader.limits.line_bytes / 8).max(64 << 20)
 }
 
 #[derive(Default)]

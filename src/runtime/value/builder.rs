@@ -41,6 +41,11 @@ impl Builder {
     }
 
     #[inline(always)]
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
         self.bytes.truncate(len);
     }
@@ -65,6 +70,13 @@ impl Builder {
         self.reserve(bytes.len())?;
         self.bytes.extend_from_slice(bytes);
         Ok(())
+    }
+
+    /// For code that knows nothing of values. It may only add bytes.
+    #[inline(always)]
+    pub fn push_with<T>(&mut self, write: impl FnOnce(&mut Vec<u8>) -> T) -> Outcome<T> {
+        let result = write(&mut self.bytes);
+        Value::check_len(self.len()).map(|()| result)
     }
 
     pub fn push_repeated(&mut self, bytes: &[u8], times: usize) -> Outcome {

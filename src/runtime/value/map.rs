@@ -67,6 +67,15 @@ impl Map {
         Ok(&mut self.entries[index].as_mut().expect("the table points at no gap").1)
     }
 
+    /// Keeps the key as it is, where `entry` would pack it.
+    pub fn insert(&mut self, key: Value, value: Value) -> Outcome {
+        match self.find(&key) {
+            Ok(index) => self.entries[index] = Some((key, value)),
+            Err(hash) => _ = self.add(hash, key, value)?,
+        }
+        Ok(())
+    }
+
     fn add(&mut self, hash: u32, key: Value, value: Value) -> Outcome<usize> {
         if self.len() >= MAX_ITEMS {
             return Err(Stop::limit(format!("a map has more than the limit of {MAX_ITEMS} keys")));

@@ -12,6 +12,7 @@ mod builder;
 mod evacuate;
 mod list;
 mod map;
+mod opaque;
 mod order;
 mod text;
 

@@ -31,7 +31,9 @@ fn equal(left: &Value, right: &Value) -> bool {
         (View::Map(left), View::Map(right)) => {
             left.len() == right.len() && left.iter().all(|(key, value)| right.get(key) == Some(value))
         }
-        _ => left.compare(right).is_eq(),
+        (View::Int(_) | View::Float(_), View::Int(_) | View::Float(_)) => left.compare(right).is_eq(),
+        // The contents of two elements may be of different kinds.
+        _ => left.tag() == right.tag() && left.payload == right.payload,
     }
 }
 

@@ -5,7 +5,8 @@
 //! is what keeps `++` from recopying. The part in use is always followed by `PADDING` initialised bytes, so
 //! that short texts are copied, and all are matched, in whole vectors.
 //!
-//! Texts are UTF-8, but memory safety never depends on it.
+//! Texts are UTF-8, with any elements among the characters as `matcher::flat` lays them out, but memory safety
+//! never depends on it.
 
 use std::alloc::{self, Layout};
 use std::cell::Cell;
@@ -51,9 +52,7 @@ pub fn too_long() -> Box<Stop> {
 /// `allocator` behaves as `alloc::alloc`. The caller initialises the padding before the text is used.
 #[inline]
 unsafe fn allocate(capacity: usize, start: usize, allocator: unsafe fn(Layout) -> *mut u8) -> Outcome<Value> {
-    if capacity > MAX_LEN {
-        return Err(too_long());
-    }
+    Value::check_len(capacity)?;
     // SAFETY: the layout is not empty.
     let head = NonNull::new(unsafe { allocator(layout(capacity)) }).ok_or_else(|| Stop::out_of_memory("a text"))?;
     let (front, back) = (Cell::new(start as u32), Cell::new(start as u32));
@@ -76,6 +75,14 @@ fn pack(start: usize, len: usize) -> u64 {
 }
 
 impl Value {
+    /// A shorter text is quicker to copy than to grow.
+    pub const WORTH_GROWING: usize = 128;
+
+    #[inline(always)]
+    pub fn check_len(len: usize) -> Outcome {
+        if len > MAX_LEN { Err(too_long()) } else { Ok(()) }
+    }
+
     #[inline]
     pub fn new_text(bytes: &[u8]) -> Outcome<Value> {
         Value::with_slack(0, [&[], bytes, &[]], 0)

@@ -48,7 +48,7 @@ pub fn excerpt(text: &str, around: usize) -> String {
     format!("{}{}{}", dots(start > 0), quote(&text[start..end]), dots(end < text.len()))
 }
 
-fn describe(chars: &CharSet) -> String {
+pub(super) fn describe(chars: &CharSet) -> String {
     let others = chars.complement();
     match chars.only() {
         Some(only) => quote(&only.to_string()),

@@ -1,0 +1,135 @@
+//! A place in a tree, as the table sees it: a node, and one more for each element that is open around it.
+
+use std::ops::Range;
+
+use super::grammar::{Grammar, Name};
+use super::table::{DEAD, Edge, Node, NodeId, Table};
+use crate::matcher::flat::{self, ELEMENT, Element};
+use crate::matcher::log::Mark;
+use crate::matcher::threads::decode;
+
+#[derive(Clone, Copy)]
+pub struct Frame {
+    /// The node before the element.
+    pub node: NodeId,
+    pub name: Name,
+    /// Where the element starts.
+    pub start: usize,
+}
+
+pub struct Cursor<'t> {
+    pub table: Table<'t>,
+    pub node: NodeId,
+    pub frames: Vec<Frame>,
+    /// A node that its owner may go back to.
+    pub saved: NodeId,
+}
+
+impl<'t> Cursor<'t> {
+    pub fn new(grammar: Grammar<'t>, memory: usize) -> Self {
+        Cursor { table: Table::new(grammar, memory), node: DEAD, frames: Vec::new(), saved: DEAD }
+    }
+
+    #[inline(always)]
+    pub fn here(&self) -> &Node {
+        &self.table.nodes[self.node as usize]
+    }
+
+    /// Renumbers the nodes if the table is over its budget. That visits every frame, so a deep place waits longer.
+    #[inline(always)]
+    pub fn bound_memory(&mut self) {
+        const BYTES_FOR_A_FRAME: usize = 256;
+        if self.table.excess > self.frames.len() * BYTES_FOR_A_FRAME {
+            self.flush();
+        }
+    }
+
+    #[cold]
+    pub fn flush(&mut self) {
+        let outer = self.frames.iter_mut().map(|frame| &mut frame.node);
+        self.table.flush(outer.chain([&mut self.node, &mut self.saved]));
+    }
+
+    /// Takes the characters from `at`, up to an element or until the result is decided, and gives where it stopped.
+    /// It fails with the place of a character that no test takes, staying at the node before that.
+    #[inline(always)]
+    pub fn text(&mut self, subject: &[u8], mut at: usize, mut log: impl FnMut(Mark, usize)) -> Result<usize, usize> {
+        while let Some(&byte) = subject.get(at).filter(|&&byte| byte != ELEMENT) {
+            match self.here() {
+                Node { decided: true, .. } => break,
+                Node { skips_text: true, .. } => return Ok(flat::text_end(subject, at)),
+                _ => {}
+            }
+            let alphabet = &self.table.grammar.alphabet;
+            let (column, width) = match byte.is_ascii() {
+                true => (alphabet.of_byte(byte), 1),
+                false => {
+                    let (c, width) = decode(subject, at);
+                    (alphabet.of_any_wide(c), width)
+                }
+            };
+            let edge = self.table.known_edge(self.node, column).unwrap_or_else(|| {
+                self.bound_memory();
+                self.table.add_edge(self.node, column)
+            });
+            if edge.next == DEAD {
+                return Err(at);
+            }
+            log(edge.mark, at);
+            (self.node, at) = (edge.next, at + width);
+        }
+        Ok(at)
+    }
+
+    /// Goes to the start of an element's content, and gives the question that is asked of it.
+    #[inline(always)]
+    pub fn open(&mut self, name: Name, element: Element) -> u32 {
+        self.bound_memory();
+        let question = self.table.question(self.node, name);
+        self.frames.push(Frame { node: self.node, name, start: element.start });
+        self.node = self.table.opening(question, element);
+        question
+    }
+
+    /// Goes past the end of the innermost element.
+    #[inline(always)]
+    pub fn close(&mut self) -> Edge {
+        self.bound_memory();
+        let frame = self.frames.pop().expect("an element is open");
+        let question = self.table.question(frame.node, frame.name);
+        let edge = self.table.answer(question, self.node);
+        self.node = edge.next;
+        edge
+    }
+
+    /// Opens an element, and reads as much of it as decides all that is asked. It is left open.
+    #[inline(always)]
+    pub fn inspect(&mut self, element: Element) {
+        self.open(self.table.grammar.name(element.name()), element);
+        if !self.here().decided {
+            self.read_content(element.sequence, element.content());
+        }
+    }
+
+    fn read_content(&mut self, subject: &[u8], content: Range<usize>) {
+        let (depth, Range { start: mut at, mut end }) = (self.frames.len(), content);
+        loop {
+            if at == end || self.here().decided {
+                if self.frames.len() == depth {
+                    return;
+                }
+                self.close();
+                (at, end) = (end, Element::at(subject, self.frames[self.frames.len() - 1].start).end());
+            } else if subject[at] == ELEMENT {
+                let child = Element::at(subject, at);
+                self.open(self.table.grammar.name(child.name()), child);
+                Range { start: at, end } = child.content();
+            } else {
+                match self.text(&subject[..end], at, |_, _| {}) {
+                    Ok(stop) => at = stop,
+                    Err(_) => self.node = DEAD,
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Holds one element to a type while it arrives, a tag or a piece of text at a time, and writes it flat.
+//!
+//! A run of text that is all white space is dropped if the type allows no character there. It is dropped too if
+//! it stands next to an element, and the type cannot take it together with the tag that follows it.
+
+use super::cursor::Cursor;
+use super::explain::{self, Found};
+use super::grammar::Grammar;
+use super::table::DEAD;
+use super::table_bytes;
+use crate::matcher::Engine;
+use crate::matcher::flat::{self, Element};
+use crate::pattern::trees::Trees;
+
+/// The first thing after which no valid element could go on.
+#[derive(Debug)]
+pub struct Invalid {
+    /// What was found, and what was expected.
+    pub message: String,
+    /// If it is in a piece of text, the offset of the character there.
+    pub offset: Option<usize>,
+}
+
+type Verdict = Result<(), Box<Invalid>>;
+
+fn invalid(message: String, offset: Option<usize>) -> Verdict {
+    Err(Box::new(Invalid { message, offset }))
+}
+
+pub struct Validator<'t> {
+    cursor: Cursor<'t>,
+    flat: Vec<u8>,
+    /// Otherwise `flat` holds only the heads of the open elements.
+    keeps: bool,
+    /// Where the run of text that is under way starts in `flat`, while it is all white space and so undecided.
+    blank: Option<usize>,
+    /// The run of text that is under way has more than white space.
+    in_text: bool,
+    after_element: bool,
+    /// The content of the open elements down to this depth must pass some test. Deeper, to fail may be what the
+    /// type wants.
+    binding_depth: usize,
+}
+
+impl<'t> Validator<'t> {
+    /// The type is the first of the `sequences`. Unless it `keeps` the element, its memory follows only the depth.
+    pub fn new(trees: &'t Trees, engine: Engine, keeps: bool) -> Self {
+        let cursor = Cursor::new(Grammar::new(trees, engine), table_bytes(engine));
+        let mut validator = Validator {
+            cursor,
+            flat: Vec::new(),
+            keeps,
+            blank: None,
+            in_text: false,
+            after_element: false,
+            binding_depth: 0,
+        };
+        validator.restart();
+        validator
+    }
+
+    /// Gets ready for another element.
+    pub fn restart(&mut self) {
+        const KEPT_BYTES: usize = 1 << 20;
+        self.flat.clear();
+        self.flat.shrink_to(KEPT_BYTES);
+        self.cursor.frames.clear();
+        self.cursor.node = self.cursor.table.start(0, false);
+        (self.blank, self.in_text, self.after_element, self.binding_depth) = (None, false, false, 0);
+    }
+
+    /// How many elements are open.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.cursor.frames.len()
+    }
+
+    /// What has been written. It is a flat sequence when no element is open, if it is no longer than a `u32` counts.
+    #[inline]
+    pub fn flat(&self) -> &[u8] {
+        &self.flat
+    }
+
+    /// Whether the type has an element of this name at this place.
+    #[inline]
+    pub fn expects(&mut self, name: &[u8]) -> bool {
+        Validator::can_take(&mut self.cursor, Some(name))
+    }
+
+    /// Whether a start tag of this name, or else the end tag, can come next.
+    #[inline]
+    fn can_take(cursor: &mut Cursor, name: Option<&[u8]>) -> bool {
+        let Some(name) = name else { return cursor.here().can_end };
+        let question = cursor.table.question(cursor.node, cursor.table.grammar.name(name));
+        cursor.table.questions[question as usize].possible
+    }
+
+    #[inline(always)]
+    fn is_binding(&self) -> bool {
+        self.binding_depth == self.depth()
+    }
+
+    /// The attributes' names are distinct.
+    #[inline]
+    pub fn open<'a>(&mut self, name: &[u8], attributes: impl Iterator<Item = (&'a [u8], &'a [u8])>) -> Verdict {
+        self.end_text(Some(name))?;
+        let (start, binding) = (self.flat.len(), self.is_binding());
+        flat::write_head(&mut self.flat, name, attributes);
+        let (element, number) = (Element::at(&self.flat, start), self.cursor.table.grammar.name(name));
+        let question = self.cursor.open(number, element);
+        self.after_element = false;
+        if binding && self.cursor.table.questions[question as usize].needs_shape {
+            self.binding_depth += 1;
+            if self.cursor.node == DEAD {
+                return invalid(explain::start_tag(&mut self.cursor, question, element), None);
+            }
+        }
+        Ok(())
+    }
+
+    /// A run of text may come in any number of pieces, each UTF-8.
+    #[inline]
+    pub fn text(&mut self, piece: &[u8]) -> Verdict {
+        if !self.in_text && piece.iter().all(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b'\r')) {
+            if self.cursor.here().takes_text || !self.is_binding() {
+                self.blank.get_or_insert(self.flat.len());
+                self.flat.extend_from_slice(piece);
+            }
+            return Ok(());
+        }
+        self.in_text = true;
+        if let Some(start) = self.blank.take() {
+            self.take_blank(start)?;
+        }
+        if let Err(at) = self.cursor.text(piece, 0, |_, _| {}) {
+            // Where no text may be, the fault is not in the white space before it.
+            let blank = if self.cursor.here().takes_text {
+                0
+            } else {
+                piece[at..].len() - piece[at..].trim_ascii_start().len()
+            };
+            let at = if at + blank < piece.len() { at + blank } else { at };
+            self.refuse(Found::Text(&String::from_utf8_lossy(&piece[at..])), Some(at))?;
+        }
+        if self.keeps {
+            self.flat.extend_from_slice(piece);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn close(&mut self) -> Verdict {
+        self.end_text(None)?;
+        if self.is_binding() && !self.cursor.here().can_end {
+            return self.refuse(Found::End, None);
+        }
+        let start = self.cursor.frames[self.depth() - 1].start;
+        self.cursor.close();
+        self.binding_depth = self.binding_depth.min(self.depth());
+        self.after_element = true;
+        if self.is_binding() && (self.cursor.node == DEAD || self.depth() == 0 && !self.cursor.here().can_end) {
+            return invalid(explain::whole_element(Element::at(&self.flat, start)), None);
+        }
+        match self.keeps {
+            true => {
+                let size = (self.flat.len() - start) as u32;
+                flat::set_size(&mut self.flat[start..], size);
+            }
+            false => self.flat.truncate(start),
+        }
+        Ok(())
+    }
+
+    /// Goes on with every test failed, unless that cannot end well.
+    #[cold]
+    fn refuse(&mut self, found: Found, offset: Option<usize>) -> Verdict {
+        if self.is_binding() {
+            let parent = self.cursor.frames.last().map(|frame| Element::at(&self.flat, frame.start));
+            return invalid(explain::unexpected(&mut self.cursor.table, self.cursor.node, parent, found), offset);
+        }
+        self.cursor.node = DEAD;
+        Ok(())
+    }
+
+    /// Ends the run of text before a start tag of this name, or else before an end tag.
+    #[inline(always)]
+    fn end_text(&mut self, next: Option<&[u8]>) -> Verdict {
+        self.in_text = false;
+        match self.blank.take() {
+            Some(start) => self.decide_blank(start, next),
+            None => Ok(()),
+        }
+    }
+
+    fn decide_blank(&mut self, start: usize, next: Option<&[u8]>) -> Verdict {
+        if !self.is_binding() || !(next.is_some() || self.after_element) {
+            return self.take_blank(start);
+        }
+        let cursor = &mut self.cursor;
+        cursor.saved = cursor.node;
+        let taken = cursor.text(&self.flat, start, |_, _| {}).is_ok() && Validator::can_take(cursor, next);
+        if !taken {
+            cursor.node = cursor.saved;
+        }
+        if !(taken && self.keeps) {
+            self.flat.truncate(start);
+        }
+        Ok(())
+    }
+
+    fn take_blank(&mut self, start: usize) -> Verdict {
+        if let Err(at) = self.cursor.text(&self.flat, start, |_, _| {}) {
+            let blank = String::from_utf8_lossy(&self.flat[at..]).into_owned();
+            self.refuse(Found::Text(&blank), None)?;
+        }
+        if !self.keeps {
+            self.flat.truncate(start);
+        }
+        Ok(())
+    }
+}
