@@ -7,6 +7,8 @@
 //! Nothing else is needed. Anchors and word boundaries are compiled away; no cycle is free of a `Step`;
 //! `has` is `_ P _`; and `rewrite` is one loop over the whole subject, `(arm | arm | any item)*`.
 
+use super::Ordered;
+use super::trees::Part;
 use crate::regular::ItemSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,4 +69,6 @@ pub struct Automaton {
     pub sets: Vec<ItemSet>,
     /// Distinct.
     pub tags: Vec<Tag>,
+    /// Indexed by the `element` of a tag: its elements, and the patterns for the parts that bind.
+    pub entered: Vec<(ItemSet, Vec<(Part, Ordered)>)>,
 }

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 
 use super::context::{self, Draft};
+use super::trees::Part;
 use super::{Automaton, Ordered, Tag};
 use crate::regular::{Algebra, Graph, ItemSet, Search, Term, TooComplex};
 
@@ -54,6 +55,7 @@ struct Builder<'a> {
     algebra: &'a mut Algebra,
     states: Vec<Draft>,
     tags: IndexSet<Tag>,
+    entered: IndexSet<(ItemSet, Vec<(Part, Ordered)>)>,
     automata: HashMap<Term, Graph>,
     /// False when only whether the pattern matches will be seen, and not how.
     order_matters: bool,
@@ -65,13 +67,15 @@ impl<'a> Builder<'a> {
             algebra,
             states: Vec::new(),
             tags: IndexSet::new(),
+            entered: IndexSet::new(),
             automata: HashMap::default(),
             order_matters: true,
         }
     }
 
     fn finish(self, start: u32) -> Search<Automaton> {
-        context::resolve(self.algebra, &self.states, start, self.tags.into_iter().collect())
+        let automaton = context::resolve(self.algebra, &self.states, start, self.tags.into_iter().collect())?;
+        Ok(Automaton { entered: self.entered.into_iter().collect(), ..automaton })
     }
 
     fn add(&mut self, state: Draft) -> Search<u32> {
@@ -102,6 +106,14 @@ impl<'a> Builder<'a> {
         self.algebra.spend(1)?;
         match pattern {
             Ordered::Item(set) => self.step(set, next),
+            Ordered::Element { set, parts } => {
+                let (element, new) = self.entered.insert_full((set.clone(), parts.clone()));
+                if new {
+                    self.number_tags(pattern);
+                }
+                let step = self.step(set, next)?;
+                self.tag(Tag::Enter { element: element as u32 }, step)
+            }
             Ordered::Sequence(parts) => parts.iter().rev().try_fold(next, |next, part| self.pattern(part, next)),
             Ordered::Choice(branches) => {
                 let branches = branches.iter().map(|branch| self.pattern(branch, next)).collect::<Search<_>>()?;
@@ -121,6 +133,23 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The tags inside an element are on no path here, but they are reported by this automaton's numbers.
+    fn number_tags(&mut self, pattern: &Ordered) {
+        match pattern {
+            Ordered::Element { parts, .. } => parts.iter().for_each(|part| self.number_tags(&part.1)),
+            Ordered::Sequence(parts) | Ordered::Choice(parts) => parts.iter().for_each(|part| self.number_tags(part)),
+            &Ordered::Bind { binder, ref body } => {
+                self.tags.extend([Tag::Open { binder }, Tag::Close { binder }]);
+                self.number_tags(body);
+            }
+            Ordered::Repeat { body, lists, .. } => {
+                self.tags.extend(lists.iter().flat_map(|&repeat| [Tag::BeginRepeat { repeat }, Tag::EndIteration { repeat }]));
+                self.number_tags(body);
+            }
+            Ordered::Item(_) | Ordered::Look(_) | Ordered::Longest(_) => {}
+        }
+    }
+
     /// The pattern, on the paths that consume something.
     fn consuming(&mut self, pattern: &Ordered, next: u32) -> Search<u32> {
         if !self.may_be_empty(pattern) {
@@ -133,7 +162,7 @@ impl<'a> Builder<'a> {
 
     fn may_be_empty(&self, pattern: &Ordered) -> bool {
         match pattern {
-            Ordered::Item(_) => false,
+            Ordered::Item(_) | Ordered::Element { .. } => false,
             Ordered::Sequence(parts) => parts.iter().all(|part| self.may_be_empty(part)),
             Ordered::Choice(branches) => branches.iter().any(|branch| self.may_be_empty(branch)),
             Ordered::Repeat { min: 0, .. } | Ordered::Look(_) => true,

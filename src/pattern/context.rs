@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 
 use super::compile::MOST_STATES;
 use super::{Automaton, State, StateId, Tag};
-use crate::regular::{Algebra, CharSet, Item, Search, SetId, TooComplex};
+use crate::regular::{Algebra, CharSet, Search, SetId, TooComplex};
 use crate::syntax::regex::Look;
 
 #[derive(Clone)]
@@ -41,8 +41,8 @@ struct Place {
 struct Resolver<'a> {
     algebra: &'a mut Algebra,
     draft: &'a [Draft],
-    /// For each class after `EDGE`, its items and one of them.
-    classes: Vec<(SetId, Item)>,
+    /// For each class after `EDGE`, its items and one of its characters, if it has any.
+    classes: Vec<(SetId, Option<char>)>,
     /// For each draft state, whether a look can be met from it before the next step.
     looks_ahead: Vec<bool>,
     numbers: HashMap<Place, StateId>,
@@ -62,7 +62,7 @@ pub(super) fn resolve(algebra: &mut Algebra, draft: &[Draft], start: u32, tags: 
     }
     let tested: Vec<SetId> = tested.into_iter().map(|set| algebra.set_id(set.into())).collect();
     let regions = algebra.partition(&tested)?;
-    let classes: Vec<_> = regions.iter().filter_map(|&(set, _)| Some((set, algebra.set(set).example()?))).collect();
+    let classes: Vec<_> = regions.iter().map(|&(set, _)| (set, algebra.set(set).chars().example())).collect();
     if classes.len() >= u32::BITS as usize {
         return Err(TooComplex);
     }
@@ -85,7 +85,7 @@ pub(super) fn resolve(algebra: &mut Algebra, draft: &[Draft], start: u32, tags: 
         }
     }
     let sets = resolver.sets.iter().map(|&set| resolver.algebra.set(set).clone()).collect();
-    Ok(Automaton { states: resolver.states, start, sets, tags })
+    Ok(Automaton { states: resolver.states, start, sets, tags, entered: Vec::new() })
 }
 
 fn looks_ahead(draft: &[Draft]) -> Vec<bool> {
@@ -146,14 +146,14 @@ impl Resolver<'_> {
         let example = |class: u8| class.checked_sub(1).map(|index| self.classes[index as usize].1);
         let holds = |after: u8| {
             let (before, after) = (example(before), example(after));
-            let breaks_line = |item: Option<Item>| item.is_none_or(|item| item == Item::Char('\n'));
+            let breaks_line = |item: Option<Option<char>>| item.is_none_or(|item| item == Some('\n'));
             match look {
                 Look::Start => before.is_none(),
                 Look::End => after.is_none(),
                 Look::LineStart => breaks_line(before),
                 Look::LineEnd => breaks_line(after),
                 Look::Word { word, allowed } => {
-                    let side = |item| usize::from(matches!(item, Some(Item::Char(c)) if word.contains(c)));
+                    let side = |item| usize::from(matches!(item, Some(Some(c)) if word.contains(c)));
                     allowed[side(before)][side(after)]
                 }
             }

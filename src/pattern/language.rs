@@ -28,7 +28,7 @@ pub fn language(algebra: &mut Algebra, pattern: &Ordered) -> Search<Term> {
 pub fn ignoring_looks(algebra: &mut Algebra, pattern: &Ordered) -> Term {
     let mut all = |parts: &[Ordered]| parts.iter().map(|part| ignoring_looks(algebra, part)).collect::<Vec<_>>();
     match pattern {
-        Ordered::Item(set) => algebra.item(set.clone()),
+        Ordered::Item(set) | Ordered::Element { set, .. } => algebra.item(set.clone()),
         Ordered::Sequence(parts) => {
             let parts = all(parts);
             algebra.sequence(&parts)

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
+use super::word::Cost;
 use super::{Algebra, Item, ItemSet, Search};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,18 +16,19 @@ pub type Region = (SetId, Vec<u32>);
 
 #[derive(Default)]
 pub(super) struct Alphabet {
-    sets: IndexSet<ItemSet, foldhash::fast::FixedState>,
-    examples: Vec<Option<(Item, u32)>>,
+    sets: IndexSet<Rc<ItemSet>, foldhash::fast::FixedState>,
+    /// For each set that has been asked about and is settled, its best member if it has one.
+    examples: Vec<Option<Option<(Item, Cost)>>>,
     overlaps: HashMap<(SetId, SetId), Option<SetId>>,
     partitions: HashMap<Vec<SetId>, Rc<[Region]>>,
 }
 
 impl Algebra {
     pub fn set_id(&mut self, set: ItemSet) -> SetId {
-        let (index, new) = self.alphabet.sets.insert_full(set);
-        if new {
+        let index = self.alphabet.sets.get_index_of(&set).unwrap_or_else(|| {
             self.alphabet.examples.push(None);
-        }
+            self.alphabet.sets.insert_full(Rc::new(set)).0
+        });
         SetId(index as u32)
     }
 
@@ -34,16 +36,35 @@ impl Algebra {
         &self.alphabet.sets[id.0 as usize]
     }
 
-    /// The best example of a set that is not empty, and its obscurity.
-    pub(super) fn example_item(&mut self, id: SetId) -> (Item, u32) {
-        let Alphabet { sets, examples, .. } = &mut self.alphabet;
-        *examples[id.0 as usize].get_or_insert_with(|| {
-            let item = sets[id.0 as usize].example().expect("no move is on an empty set");
-            (item, item.obscurity())
-        })
+    /// The set, apart from the algebra.
+    pub fn shared_set(&self, id: SetId) -> Rc<ItemSet> {
+        self.alphabet.sets[id.0 as usize].clone()
     }
 
-    /// What two sets share, if anything.
+    /// The member of a set that is smallest and reads best, if it has any.
+    pub(super) fn member(&mut self, id: SetId) -> Search<Option<Item>> {
+        if let Some(known) = &self.alphabet.examples[id.0 as usize] {
+            return Ok(known.as_ref().map(|known| known.0.clone()));
+        }
+        let (set, guesses) = (self.shared_set(id), self.inhabitants.guesses);
+        let member = match set.chars().example() {
+            Some(c) => Some(Item::Char(c)),
+            None => self.smallest_element(set.elements())?,
+        };
+        if self.inhabitants.guesses == guesses {
+            self.alphabet.examples[id.0 as usize] = Some(member.clone().map(|item| (item.clone(), item.cost())));
+        }
+        Ok(member)
+    }
+
+    pub(super) fn member_cost(&mut self, id: SetId) -> Search<Option<Cost>> {
+        match &self.alphabet.examples[id.0 as usize] {
+            Some(known) => Ok(known.as_ref().map(|known| known.1)),
+            None => Ok(self.member(id)?.map(|item| item.cost())),
+        }
+    }
+
+    /// What two sets share, unless it is plainly nothing. If that is only elements, it may still have no member.
     pub fn overlap(&mut self, a: SetId, b: SetId) -> Option<SetId> {
         if a == b {
             return Some(a);
@@ -52,7 +73,7 @@ impl Algebra {
         if let Some(&known) = self.alphabet.overlaps.get(&key) {
             return known;
         }
-        let shared = self.set(a).intersect(self.set(b));
+        let shared = self.shared_items(&self.shared_set(a), &self.shared_set(b));
         let shared = (!shared.is_empty()).then(|| self.set_id(shared));
         self.budget.store(1);
         self.alphabet.overlaps.insert(key, shared);
@@ -64,11 +85,13 @@ impl Algebra {
         if sets.len() <= 1 {
             return sets.pop();
         }
-        let union = ItemSet::union_of(sets.iter().map(|&id| self.set(id)));
+        let sets: Vec<Rc<ItemSet>> = sets.into_iter().map(|id| self.shared_set(id)).collect();
+        let union = self.all_items_of(&sets);
         Some(self.set_id(union))
     }
 
-    /// Cuts all items into the regions of these sets. The items in none of them are a region too.
+    /// Cuts all items into the regions of these sets. The items in none of them are a region too. A region of
+    /// elements may have no member.
     pub fn partition(&mut self, sets: &[SetId]) -> Search<Rc<[Region]>> {
         if let Some(known) = self.alphabet.partitions.get(sets) {
             return Ok(known.clone());
@@ -76,22 +99,22 @@ impl Algebra {
         let mut regions: Vec<(ItemSet, Vec<u32>)> = Vec::new();
         let mut outside = ItemSet::all();
         for (index, &id) in (0..).zip(sets) {
-            let set = self.set(id).clone();
-            let fresh = set.intersect(&outside);
-            let mut work = 1 + outside.chars().ranges().len() / 8;
-            for at in 0..if fresh == set { 0 } else { regions.len() } {
-                work += 1 + (set.chars().ranges().len() + regions[at].0.chars().ranges().len()) / 8;
-                let inside = regions[at].0.intersect(&set);
+            let set = self.shared_set(id);
+            let fresh = self.shared_items(&set, &outside);
+            let mut work = 1 + outside.weight() / 8;
+            for at in 0..if fresh == *set { 0 } else { regions.len() } {
+                work += 1 + (set.weight() + regions[at].0.weight()) / 8;
+                let inside = self.shared_items(&regions[at].0, &set);
                 if inside == regions[at].0 {
                     regions[at].1.push(index);
-                } else if !inside.is_empty() {
-                    regions[at].0 = regions[at].0.minus(&inside);
+                } else if !inside.is_empty() && !self.is_contradictory(&inside)? {
+                    regions[at].0 = self.items_without(&regions[at].0, &inside);
                     regions.push((inside, [&regions[at].1[..], &[index]].concat()));
                 }
             }
             self.spend(work)?;
             if !fresh.is_empty() {
-                outside = outside.minus(&fresh);
+                outside = self.items_without(&outside, &fresh);
                 regions.push((fresh, vec![index]));
             }
         }

@@ -1,11 +1,12 @@
 //! A set as an expression for people to read, kept short as it is built.
 
-use super::ItemSet;
+use super::CharSet;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Form {
+    /// A type's name, or an element's type written out.
     Name(String),
-    Item(ItemSet),
+    Item(CharSet),
     /// With no parts, the empty sequence.
     Sequence(Vec<Form>),
     /// With no branches, nothing.
@@ -30,7 +31,7 @@ impl Form {
     /// The character, if this is just one.
     pub fn literal(&self) -> Option<char> {
         match self {
-            Form::Item(set) if !set.has_elements() => set.chars().only(),
+            Form::Item(set) => set.only(),
             _ => None,
         }
     }
@@ -113,7 +114,7 @@ impl Form {
             return Some(self.clone());
         }
         if let (Form::Item(a), Form::Item(b)) = (self, other) {
-            return Some(Form::Item(ItemSet::union_of([a, b].into_iter())));
+            return Some(Form::Item(a.union(b)));
         }
         let (a, b) = (self.parts(), other.parts());
         let front = a.iter().zip(b).take_while(|(a, b)| a == b).count();

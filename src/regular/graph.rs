@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::term::{Facts, Node};
-use super::{Algebra, Search, Term};
+use super::{Algebra, Search, SetId, Term};
 
 /// Accepts the sequences along its paths from state 0 to an accepting state.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -61,8 +61,13 @@ impl Graph {
         self.accepting[state as usize] = accepts;
     }
 
-    pub fn relabel(&mut self, mut new_label: impl FnMut(Term) -> Term) {
-        self.edges.iter_mut().flatten().for_each(|edge| edge.0 = new_label(edge.0));
+    pub fn try_relabel(&mut self, mut new_label: impl FnMut(Term) -> Search<Term>) -> Search<()> {
+        let mut known = foldhash::HashMap::default();
+        for (label, _) in self.edges.iter_mut().flatten() {
+            let new = known.get(label).copied().map_or_else(|| new_label(*label), Ok)?;
+            known.insert(std::mem::replace(label, new), new);
+        }
+        Ok(())
     }
 
     /// For each state, whether edges with `usable` labels lead from it to an accepting state.
@@ -144,10 +149,21 @@ impl Algebra {
         }
     }
 
+    /// Adds as edges the moves that some item makes, to something.
+    pub(super) fn add_real_moves(&mut self, moves: &[(SetId, Term)], edges: &mut Vec<(Term, Term)>) -> Search<()> {
+        for &(set, rest) in moves {
+            if rest != Term::NEVER && self.has_member(set)? {
+                edges.push((self.one_of(set), rest));
+            }
+        }
+        Ok(())
+    }
+
     /// The term's partial derivatives as a graph of single items, and the derivative that each state is.
     pub(super) fn derivatives(&mut self, term: Term) -> Search<(Graph, Vec<Term>)> {
         Graph::explore(self, term, |algebra, &term, edges| {
-            edges.extend(algebra.moves(term)?.iter().map(|&(set, rest)| (algebra.one_of(set), rest)));
+            let moves = algebra.moves(term)?;
+            algebra.add_real_moves(&moves, edges)?;
             Ok(algebra.is_nullable(term))
         })
     }

@@ -1,14 +1,19 @@
-//! Inclusion, with a shortest witness where it fails.
+//! Inclusion, with a smallest witness where it fails.
 //!
 //! The search walks pairs, breadth first: one partial derivative of the left side, and the union of all those
 //! of the right side after the same word. A pair is dropped when one seen no later has the same left and
 //! fewer alternatives on the right, since that one fails at least as soon. This antichain is what decides
 //! `[ab]*a[ab]{40} <= [abc]*a[abc]{40}` in 42 pairs, where determinising would take 2⁴⁰.
+//!
+//! An element counts for as much as the smallest one that will do, so a pair reached by one waits for its turn.
+
+use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
 use super::term::Node;
-use super::{Algebra, Item, Search, Term, Word};
+use super::word::Cost;
+use super::{Algebra, Search, SetId, Term, Word};
 
 /// Right sides kept for each left. More would prune little, and make each test linear in the search.
 const ANTICHAIN: usize = 24;
@@ -24,9 +29,9 @@ enum Demand {
 struct Pair {
     left: Term,
     right: Term,
-    /// The pair before, and the item that led from it.
-    from: Option<(u32, Item)>,
-    obscurity: u32,
+    /// The pair before, and the set of the item that led from it.
+    from: Option<(u32, SetId)>,
+    cost: Cost,
 }
 
 /// Which pairs of one length go first, and so get to prune the others.
@@ -54,9 +59,20 @@ impl Algebra {
         if let Some(&known) = self.known_subsets.get(&(part, whole)) {
             return Ok(known);
         }
+        let guesses = self.inhabitants.guesses;
         let found = self.question(|algebra| algebra.search(part, whole, Demand::Hold, Order::FewestAlternatives))?;
-        self.known_subsets.insert((part, whole), found.is_none());
+        if found.is_some() || self.inhabitants.guesses == guesses {
+            self.known_subsets.insert((part, whole), found.is_none());
+        }
         Ok(found.is_none())
+    }
+
+    /// A smallest member, found in one search.
+    pub(super) fn smallest(&mut self, term: Term) -> Search<Option<Word>> {
+        if self.is_plainly_text(term) {
+            return self.example(term);
+        }
+        self.question(|algebra| algebra.search(term, Term::NEVER, Demand::Hold, Order::FewestAlternatives))
     }
 
     fn readable_witness(&mut self, part: Term, whole: Term, demand: Demand) -> Search<Option<Word>> {
@@ -82,20 +98,9 @@ impl Algebra {
         self.counterexample(term, Term::NEVER)
     }
 
-    /// The set of just this word.
-    pub fn word(&mut self, items: &[Item]) -> Term {
-        items.iter().rev().fold(Term::EMPTY, |rest, &item| {
-            let first = match item {
-                Item::Char(c) => self.class(super::CharSet::single(c)),
-                Item::Element => self.minus(Term::ITEM, Term::CHAR),
-            };
-            self.concat(first, rest)
-        })
-    }
-
     /// The text, if the term is just one.
     pub fn only_text(&mut self, term: Term) -> Search<Option<String>> {
-        let Some(word) = self.example(term)?.filter(|word| !word.0.contains(&Item::Element)) else { return Ok(None) };
+        let Some(word) = self.example(term)?.filter(Word::is_text) else { return Ok(None) };
         let just_it = self.word(&word.0);
         Ok(self.is_subset(term, just_it)?.then(|| word.to_string()))
     }
@@ -108,16 +113,16 @@ impl Algebra {
         let (mut pairs, mut same, mut moves) = (Vec::<Pair>::new(), Vec::new(), Vec::new());
         let mut seen = HashSet::default();
         let mut antichains: HashMap<Term, Vec<Term>> = HashMap::default();
-        let mut level = vec![Pair { left, right, from: None, obscurity: 0 }];
-        while !level.is_empty() {
+        let mut levels = BTreeMap::from([(0, vec![Pair { left, right, from: None, cost: Cost::default() }])]);
+        while let Some((_, mut level)) = levels.pop_first() {
             match order {
                 Order::FewestAlternatives => level.sort_by_key(|pair| self.members(&pair.right).len()),
-                Order::MostReadable => level.sort_by_key(|pair| pair.obscurity),
+                Order::MostReadable => level.sort_by_key(|pair| pair.cost.obscurity),
             }
             // The left is unfolded pair by pair, and not by its cached moves, so that what many derivatives
             // share is walked once: a row of n optional parts then costs n steps and not n².
-            let mut pending: Vec<Pair> = level.drain(..).rev().collect();
-            while let Some(pair) = pending.pop() {
+            level.reverse();
+            while let Some(pair) = level.pop() {
                 if !seen.insert((pair.left, pair.right)) {
                     continue;
                 }
@@ -130,10 +135,10 @@ impl Algebra {
                     rights.push(pair.right);
                 }
                 if self.is_nullable(pair.left) && !self.meets(pair.right, demand)? {
-                    return Ok(Some(word_to(pair, &pairs)));
+                    return self.word_to(pair, &pairs).map(Some);
                 }
                 self.unfold(pair.left, &mut same, &mut moves)?;
-                pending.extend(same.drain(..).map(|left| Pair { left, ..pair }));
+                level.extend(same.drain(..).map(|left| Pair { left, ..pair }));
                 if moves.is_empty() {
                     continue;
                 }
@@ -141,10 +146,12 @@ impl Algebra {
                 self.spend(moves.len() * steps.len().div_ceil(2))?;
                 for (set, left) in moves.drain(..) {
                     for &(region, right) in steps.iter() {
-                        if let Some(shared) = self.overlap(set, region).filter(|_| !self.plainly_within(left, right)) {
-                            let (item, obscurity) = self.example_item(shared);
-                            let obscurity = pair.obscurity.saturating_add(obscurity);
-                            level.push(Pair { left, right, from: Some((pairs.len() as u32, item)), obscurity });
+                        if let Some(shared) = self.overlap(set, region)
+                            && !self.plainly_within(left, right)
+                            && let Some(cost) = self.member_cost(shared)?
+                        {
+                            let (from, cost) = (Some((pairs.len() as u32, shared)), pair.cost.plus(cost));
+                            levels.entry(cost.size).or_default().push(Pair { left, right, from, cost });
                         }
                     }
                 }
@@ -162,11 +169,13 @@ impl Algebra {
         let (whole, part) = (self.members(&whole), self.members(&part));
         part.len() <= whole.len() && part.iter().all(|member| whole.binary_search(member).is_ok())
     }
-}
 
-fn word_to(last: Pair, pairs: &[Pair]) -> Word {
-    let steps = std::iter::successors(last.from, |&(before, _)| pairs[before as usize].from);
-    let mut items: Vec<Item> = steps.map(|(_, item)| item).collect();
-    items.reverse();
-    Word(items)
+    fn word_to(&mut self, last: Pair, pairs: &[Pair]) -> Search<Word> {
+        let mut items = Vec::new();
+        for (_, set) in std::iter::successors(last.from, |&(before, _)| pairs[before as usize].from) {
+            items.extend(self.member(set)?);
+        }
+        items.reverse();
+        Ok(Word(items))
+    }
 }

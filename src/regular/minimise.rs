@@ -30,8 +30,7 @@ impl Algebra {
         self.question(|algebra| {
             let (graph, _) = Graph::explore(algebra, term, |algebra, &term, edges| {
                 let steps = algebra.step(term)?;
-                let live = steps.iter().filter(|&&(_, rest)| rest != Term::NEVER);
-                edges.extend(live.map(|&(set, rest)| (algebra.one_of(set), rest)));
+                algebra.add_real_moves(&steps, edges)?;
                 Ok(algebra.is_nullable(term))
             })?;
             let graph = graph.trimmed();
@@ -89,7 +88,10 @@ impl Algebra {
             let mut edges: Vec<(Term, u32)> =
                 by_target.into_iter().map(|(to, labels)| (self.union(labels), to)).collect();
             // An order that depends on the set alone, so that the numbering is canonical.
-            edges.sort_by_key(|&(label, _)| self.label_set(label).map(|set| self.set(set).chars().ranges().next()));
+            edges.sort_by_key(|&(label, _)| {
+                let set = self.label_set(label).map(|set| self.set(set));
+                (set.map(|set| set.chars().ranges().next()), set.map(|set| set.elements().named.first()), label)
+            });
             let class = classes[state as usize];
             edges.into_iter().for_each(|(label, to)| merged.add_edge(class, label, to));
             merged.set_accepting(class, graph.accepts(state));

@@ -4,26 +4,39 @@
 //! question is asked, by exploring partial derivatives on demand, and every question has a budget.
 
 mod alphabet;
+mod alternatives;
 mod budget;
 mod chars;
 mod derive;
 mod form;
+mod formula;
 mod graph;
+mod images;
 mod inclusion;
+mod inhabitants;
 mod items;
+mod meetings;
+mod mentions;
 mod minimise;
+mod reader;
+mod shapes;
 mod show;
 mod term;
 #[cfg(test)]
 mod tests;
 mod trace;
 mod transform;
+mod word;
 
 pub use alphabet::SetId;
 pub use budget::{Search, TooComplex};
 pub use chars::CharSet;
+pub use formula::{Formula, Operation};
 pub use graph::Graph;
-pub use items::{Item, ItemSet, Word};
+pub use items::{Elements, ItemSet, Names, XmlName};
+pub use meetings::Meeting;
+pub use shapes::{Attribute, Content, Opaque, Shape, ShapeId, Variance};
 pub use show::quote;
 pub use term::{Algebra, Mark, Term};
 pub use trace::Origin;
+pub use word::{Item, Word};

@@ -1,47 +1,34 @@
 //! Writing a set in the syntax of types: by name where it has one, else as short an expression as is found.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::form::Form;
-use super::term::Node;
-use super::{Algebra, CharSet, Graph, Item, ItemSet, Term};
+use super::reader::Reader;
+use super::word::obscurity;
+use super::{Algebra, CharSet, Term, Word};
 
-/// Past this many parts an expression is of no use to a reader.
-const LARGEST_FORM: usize = 600;
-const LARGEST_GRAPH: usize = 200;
-const NAMING_STEPS: u64 = 20_000;
+pub(super) const NAMING_STEPS: u64 = 20_000;
 
 impl Algebra {
     /// The set as a type, unless it is too large to read. Earlier `names` are preferred.
     pub fn show(&mut self, term: Term, names: &[(String, Term)]) -> Option<String> {
-        if let Some(name) = self.name_of(term, names) {
-            return Some(name);
-        }
-        let simple = self.simplify(term);
-        let forms = [term, simple].map(|term| Reader { algebra: self, names, fuel: 4 * LARGEST_FORM }.form(term));
-        // The user's own spelling wins unless the automaton's is much shorter.
-        let [written, simplified] = forms.map(|form| form.map(|form| as_type(&form, Level::Choice)));
-        match (written, simplified) {
-            (Some(written), Some(simplified)) if 4 * simplified.len() < 3 * written.len() => Some(simplified),
-            (written, simplified) => written.or(simplified),
-        }
+        Reader::new(self, names).written(term, Level::Choice)
     }
 
-    /// A few short members, as string literals.
-    pub fn show_examples(&mut self, term: Term, count: usize) -> Vec<String> {
+    /// A few small members, each longer than the one before.
+    pub fn examples(&mut self, term: Term, count: usize) -> Vec<Word> {
         let (mut rest, mut examples) = (term, Vec::new());
         while examples.len() < count
             && let Ok(Some(word)) = self.briefly(10 * NAMING_STEPS, |algebra| algebra.example(rest))
         {
-            examples.push(quote(&word.to_string()));
             let no_longer = self.repeat(Term::ITEM, 0, Some(word.0.len() as u32));
             rest = self.minus(term, no_longer);
+            examples.push(word);
         }
         examples
     }
 
-    fn name_of(&mut self, term: Term, names: &[(String, Term)]) -> Option<String> {
+    pub(super) fn name_of(&mut self, term: Term, names: &[(String, Term)]) -> Option<String> {
         if term == Term::EMPTY {
             return None;
         }
@@ -54,89 +41,9 @@ impl Algebra {
     }
 }
 
-struct Reader<'a> {
-    algebra: &'a mut Algebra,
-    names: &'a [(String, Term)],
-    fuel: usize,
-}
-
-impl Reader<'_> {
-    fn form(&mut self, term: Term) -> Option<Form> {
-        self.fuel = self.fuel.checked_sub(1)?;
-        let node = self.algebra.node(term).clone();
-        // A name for one character or none would turn up inside every string literal.
-        let trivial =
-            term == Term::EMPTY || matches!(node, Node::Item(set) if self.algebra.set(set).chars().only().is_some());
-        if !trivial && let Some((name, _)) = self.names.iter().find(|(_, named)| *named == term) {
-            return Some(Form::Name(name.clone()));
-        }
-        let form = match node {
-            Node::Never => Form::Choice(Vec::new()),
-            Node::Empty | Node::MarkEnd => Form::EMPTY,
-            Node::Item(set) => Form::Item(self.algebra.set(set).clone()),
-            Node::Marked(_, body) => self.form(body)?,
-            Node::Concat(first, rest) => Form::sequence([self.form(first)?, self.form(rest)?]),
-            Node::Union(members) => Form::choice(members.iter().map(|&m| self.form(m)).collect::<Option<Vec<_>>>()?),
-            Node::Star(body) => Form::repeat(self.form(body)?, 0, None),
-            Node::Repeat { body, min, max } => Form::repeat(self.form(body)?, min, max),
-            Node::And(..) | Node::Minus(..) | Node::State { .. }
-                if let Some(name) = self.algebra.name_of(term, self.names) =>
-            {
-                Form::Name(name)
-            }
-            Node::And(a, b) => Form::Operator(Box::new(self.form(a)?), '&', Box::new(self.form(b)?)),
-            Node::Minus(a, b) => Form::Operator(Box::new(self.form(a)?), '-', Box::new(self.form(b)?)),
-            Node::State { graph, state } => self.eliminate_states(&self.algebra.graphs.get(graph), state)?,
-        };
-        (form.size() <= LARGEST_FORM).then_some(form)
-    }
-
-    /// Removes states one by one, always the one that copies least, rerouting the paths through it.
-    fn eliminate_states(&mut self, graph: &Graph, start: u32) -> Option<Form> {
-        if graph.len() > LARGEST_GRAPH {
-            return None;
-        }
-        let (entry, exit) = (graph.len() as u32, graph.len() as u32 + 1);
-        let mut edges = BTreeMap::from([((entry, start), Form::EMPTY)]);
-        let add = |edges: &mut BTreeMap<(u32, u32), Form>, ends, form| {
-            let form = Form::choice(edges.remove(&ends).into_iter().chain([form]));
-            (form.size() <= LARGEST_FORM).then(|| edges.insert(ends, form))
-        };
-        for state in graph.states() {
-            for &(label, to) in graph.from(state) {
-                add(&mut edges, (state, to), self.form(label)?)?;
-            }
-            if graph.accepts(state) {
-                edges.insert((state, exit), Form::EMPTY);
-            }
-        }
-        let mut remaining: Vec<u32> = graph.states().rev().collect();
-        while !remaining.is_empty() {
-            let mut degrees = vec![(0, 0); graph.len() + 2];
-            for &(from, to) in edges.keys().filter(|(from, to)| from != to) {
-                degrees[from as usize].1 += 1;
-                degrees[to as usize].0 += 1;
-            }
-            let cost = |&at: &usize| degrees[remaining[at] as usize].0 * degrees[remaining[at] as usize].1;
-            let cheapest = (0..remaining.len()).min_by_key(cost)?;
-            self.fuel = self.fuel.checked_sub(cost(&cheapest))?;
-            let state = remaining.remove(cheapest);
-            let looping = edges.remove(&(state, state)).map_or(Form::EMPTY, |body| Form::repeat(body, 0, None));
-            let entering: Vec<_> = edges.extract_if(.., |&(_, to), _| to == state).collect();
-            let leaving: Vec<_> = edges.extract_if(.., |&(from, _), _| from == state).collect();
-            for ((from, _), before) in &entering {
-                for ((_, to), after) in &leaving {
-                    add(&mut edges, (*from, *to), Form::sequence([before, &looping, after].map(Form::clone)))?;
-                }
-            }
-        }
-        edges.remove(&(entry, exit))
-    }
-}
-
 /// How tightly the surroundings bind, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+pub(super) enum Level {
     Choice,
     Operator,
     Sequence,
@@ -152,7 +59,7 @@ fn bracketed(text: String, own: Level, around: Level) -> String {
 fn regex_fit(form: &Form) -> Option<bool> {
     match form {
         Form::Name(_) | Form::Operator(..) => None,
-        Form::Item(set) => (!set.has_elements()).then(|| form.literal().is_none()),
+        Form::Item(_) => Some(form.literal().is_none()),
         Form::Choice(parts) if parts.is_empty() => None,
         Form::Sequence(parts) | Form::Choice(parts) => {
             parts.iter().try_fold(false, |any, part| Some(any | regex_fit(part)?))
@@ -161,24 +68,13 @@ fn regex_fit(form: &Form) -> Option<bool> {
     }
 }
 
-fn as_type(form: &Form, around: Level) -> String {
+pub(super) fn as_type(form: &Form, around: Level) -> String {
     let has_long_text = |parts: &[Form]| parts.windows(4).any(|run| run.iter().all(|part| part.literal().is_some()));
     match form {
         Form::Sequence(parts) if has_long_text(parts) => sequence_as_type(parts, around),
         _ if regex_fit(form) == Some(true) => format!("/{}/", as_regex(form, Level::Choice)),
         Form::Name(name) => name.clone(),
-        Form::Item(set) => match form.literal() {
-            Some(c) => quote(&c.to_string()),
-            None => {
-                let others = Form::Item(set.chars().complement().into());
-                let without = if set.chars() == &CharSet::all() {
-                    String::new()
-                } else {
-                    format!(" - {}", as_type(&others, Level::Atom))
-                };
-                format!("(Any - \"\" - (Any - \"\") (Any - \"\"){without})")
-            }
-        },
+        Form::Item(_) => quote(&form.literal().into_iter().collect::<String>()),
         Form::Sequence(parts) => sequence_as_type(parts, around),
         Form::Choice(branches) if branches.is_empty() => "Never".into(),
         Form::Choice(branches) => {
@@ -237,8 +133,7 @@ fn postfix(min: u32, max: Option<u32>) -> String {
     }
 }
 
-fn class(set: &ItemSet) -> String {
-    let chars = set.chars();
+fn class(chars: &CharSet) -> String {
     if let Some(c) = chars.only() {
         return escaped(c, r"\/.+*?()|[]{}^$");
     }
@@ -280,7 +175,7 @@ fn escaped(c: char, special: &str) -> String {
 }
 
 fn is_visible(c: char) -> bool {
-    Item::Char(c).obscurity() <= 20 || ('\u{a1}'..='\u{ac}').contains(&c)
+    obscurity(c) <= 20 || ('\u{a1}'..='\u{ac}').contains(&c)
 }
 
 /// A text as a string literal, with nothing in it invisible.

@@ -6,10 +6,15 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 
 use super::alphabet::Alphabet;
+use super::alternatives::Products;
 use super::budget::Budget;
 use super::derive::Moves;
+use super::formula::Formulas;
 use super::graph::Graphs;
-use super::{CharSet, ItemSet, SetId};
+use super::inhabitants::Inhabitants;
+use super::mentions::Part;
+use super::shapes::Shapes;
+use super::{CharSet, Content, ItemSet, Names, SetId, Shape};
 
 /// A regular set of sequences. Equal terms are equal sets; equal sets may be different terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,7 +27,10 @@ impl Term {
     pub const CHAR: Term = Term(2);
     pub const STR: Term = Term(3);
     pub const ITEM: Term = Term(4);
+    /// Every sequence, whatever its elements hold.
     pub const ANY: Term = Term(5);
+    /// Every sequence with nothing opaque inside, which scripts call `Any`.
+    pub const PLAIN: Term = Term(7);
 
     pub(super) fn index(self) -> usize {
         self.0 as usize
@@ -74,11 +82,16 @@ pub struct Algebra {
     nodes: IndexSet<Node, foldhash::fast::FixedState>,
     facts: Vec<Facts>,
     pub(super) alphabet: Alphabet,
+    pub(super) formulas: Formulas,
+    pub(super) shapes: Shapes,
+    pub(super) products: Products,
+    pub(super) inhabitants: Inhabitants,
     pub(super) graphs: Graphs,
     pub(super) moves: Moves,
     pub(super) budget: Budget,
     pub(super) known_subsets: HashMap<(Term, Term), bool>,
     pub(super) minimal: HashMap<Term, Term>,
+    pub(super) mentioning_opaque: HashMap<Part, bool>,
 }
 
 impl Default for Algebra {
@@ -87,19 +100,27 @@ impl Default for Algebra {
             nodes: IndexSet::default(),
             facts: Vec::new(),
             alphabet: Alphabet::default(),
+            formulas: Formulas::default(),
+            shapes: Shapes::default(),
+            products: Products::default(),
+            inhabitants: Inhabitants::default(),
             graphs: Graphs::default(),
             moves: Moves::default(),
             budget: Budget::default(),
             known_subsets: HashMap::default(),
             minimal: HashMap::default(),
+            mentioning_opaque: HashMap::default(),
         };
         // In the order of the constants on `Term`.
         algebra.intern(Node::Never);
         algebra.intern(Node::Empty);
-        for set in [CharSet::all().into(), ItemSet::all()] {
+        let plain = algebra.reserve_shape();
+        let plain_items = ItemSet::all().with_elements(algebra.element_with(&Names::ALL, plain).elements().clone());
+        for set in [CharSet::all().into(), ItemSet::all(), plain_items] {
             let one = algebra.item(set);
             algebra.star(one);
         }
+        algebra.define_shape(plain, Shape::new(Vec::new(), true, Content::of(Term::PLAIN)));
         algebra
     }
 }
@@ -117,6 +138,11 @@ impl Algebra {
         self.facts(term).nullable
     }
 
+    /// If true, none of its sequences has an element. If false, only a search can tell.
+    pub fn is_plainly_text(&self, term: Term) -> bool {
+        self.facts(term).textual
+    }
+
     pub(super) fn intern(&mut self, node: Node) -> Term {
         let (index, new) = self.nodes.insert_full(node);
         if new {
@@ -131,7 +157,7 @@ impl Algebra {
         let (nullable, inhabited, textual) = match *node {
             Node::Never => (false, false, true),
             Node::Empty | Node::MarkEnd => (true, true, true),
-            Node::Item(set) => (false, true, !self.set(set).has_elements()),
+            Node::Item(set) => (false, !self.set(set).chars().is_empty(), !self.set(set).has_elements()),
             Node::Concat(a, b) => {
                 let (a, b) = (self.facts(a), self.facts(b));
                 (a.nullable && b.nullable, a.inhabited && b.inhabited, a.textual && b.textual)
@@ -258,7 +284,7 @@ impl Algebra {
         part == whole
             || part == Term::NEVER
             || whole == Term::ANY
-            || (whole == Term::STR && self.facts(part).textual)
+            || ((whole == Term::STR || whole == Term::PLAIN) && self.facts(part).textual)
             || (part == Term::EMPTY && self.is_nullable(whole))
             || self.members(&whole).binary_search(&part).is_ok()
     }
@@ -285,7 +311,10 @@ impl Algebra {
         match (self.node(kept), self.node(removed)) {
             _ if self.plainly_within(kept, removed) => Term::NEVER,
             (Node::Empty, _) | (_, Node::Never) => kept,
-            (&Node::Item(a), &Node::Item(b)) => self.item(self.set(a).minus(self.set(b))),
+            (&Node::Item(a), &Node::Item(b)) => {
+                let left = self.items_without(&self.set(a).clone(), &self.set(b).clone());
+                self.item(left)
+            }
             (&Node::Minus(kept, earlier), _) => {
                 let removed = self.or(earlier, removed);
                 self.minus(kept, removed)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::term::Node;
-use super::{Algebra, Item, Mark, Search, Term};
+use super::{Algebra, Item, Mark, Search, SetId, Term};
 
 /// A marked part of a term, and the stretch of the word that it gave.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,13 +36,21 @@ impl Algebra {
                     Node::Marked(_, body) => same.push(algebra.sequence(&[body, end, rest])),
                     _ => algebra.unfold(term, &mut same, &mut moves)?,
                 }
-                moves.retain(|&(set, _)| word.get(at).is_some_and(|&item| algebra.set(set).contains(item)));
-                let next = same.into_iter().map(|term| (term, at)).chain(moves.into_iter().map(|m| (m.1, at + 1)));
+                let after = word.get(at).map_or(Ok(Vec::new()), |item| algebra.targets_on(&moves, item))?;
+                let next = same.into_iter().map(|term| (term, at)).chain(after.into_iter().map(|term| (term, at + 1)));
                 visits.extend(next.filter(|&place| seen.insert(place)).map(|(term, at)| (term, at, Some(index))));
                 index += 1;
             }
             Ok(Vec::new())
         })
+    }
+
+    fn targets_on(&mut self, moves: &[(SetId, Term)], item: &Item) -> Search<Vec<Term>> {
+        let mut targets = Vec::new();
+        for &(set, target) in moves {
+            targets.extend(self.holds_item(set, item)?.then_some(target));
+        }
+        Ok(targets)
     }
 
     fn origins(&self, visits: &[Visit], last: usize) -> Vec<Origin> {
@@ -64,10 +72,10 @@ impl Algebra {
     pub fn viable_length(&mut self, term: Term, word: &[Item]) -> Search<usize> {
         self.question(|algebra| {
             let mut rest = term;
-            for (at, &item) in word.iter().enumerate() {
+            for (at, item) in word.iter().enumerate() {
                 let steps = algebra.step(rest)?;
-                rest =
-                    steps.iter().find(|&&(set, _)| algebra.set(set).contains(item)).map_or(Term::NEVER, |step| step.1);
+                let targets = algebra.targets_on(&steps, item)?;
+                rest = algebra.union(targets);
                 if algebra.is_empty(rest)? {
                     return Ok(at);
                 }

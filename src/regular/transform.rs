@@ -1,5 +1,8 @@
 //! Sets made from the automaton of another: quotients, factors, reversal and images.
 
+use foldhash::HashMap;
+
+use super::term::Node;
 use super::{Algebra, CharSet, Graph, ItemSet, Search, Term};
 
 impl Algebra {
@@ -10,8 +13,9 @@ impl Algebra {
                 let (ours, theirs) = (algebra.moves(whole)?, algebra.moves(prefix)?);
                 algebra.spend(ours.len() * theirs.len())?;
                 for &(set, whole) in ours.iter() {
-                    let shared = theirs.iter().filter(|&&(other, _)| algebra.overlap(set, other).is_some());
-                    edges.extend(shared.map(|&(_, prefix)| (Term::EMPTY, (whole, prefix))));
+                    for &(other, prefix) in theirs.iter() {
+                        edges.extend(algebra.true_overlap(set, other)?.map(|_| (Term::EMPTY, (whole, prefix))));
+                    }
                 }
                 Ok(algebra.is_nullable(prefix))
             })?;
@@ -48,18 +52,79 @@ impl Algebra {
         Ok(self.accepted_by(&reversed))
     }
 
-    /// The sequences with each character replaced. `image` gives all that one character of a set may become.
+    /// The reverse, spelled as the term is with its parts in the other order, so that those with a name keep it.
+    pub fn mirrored(&mut self, term: Term) -> Search<Term> {
+        self.mirror(term, &mut HashMap::default())
+    }
+
+    fn mirror(&mut self, term: Term, known: &mut HashMap<Term, Term>) -> Search<Term> {
+        self.spend(1)?;
+        if let Some(&mirrored) = known.get(&term) {
+            return Ok(mirrored);
+        }
+        let mirrored = match self.node(term).clone() {
+            Node::Never | Node::Empty | Node::MarkEnd | Node::Item(_) => term,
+            Node::Concat(a, b) | Node::And(a, b) | Node::Minus(a, b) => {
+                let (a, b) = (self.mirror(a, known)?, self.mirror(b, known)?);
+                match self.node(term) {
+                    Node::Concat(..) => self.concat(b, a),
+                    Node::And(..) => self.and(a, b),
+                    _ => self.minus(a, b),
+                }
+            }
+            Node::Union(members) => {
+                let members = members.iter().map(|&member| self.mirror(member, known)).collect::<Search<Vec<_>>>()?;
+                self.union(members)
+            }
+            Node::Star(body) => self.mirror(body, known).map(|body| self.star(body))?,
+            Node::Repeat { body, min, max } => self.mirror(body, known).map(|body| self.repeat(body, min, max))?,
+            Node::Marked(_, body) => self.mirror(body, known)?,
+            Node::State { .. } => self.reverse(term)?,
+        };
+        known.insert(term, mirrored);
+        Ok(mirrored)
+    }
+
+    /// The set as it was before intersections and differences narrowed it.
+    pub fn before_narrowing(&mut self, term: Term) -> Term {
+        match self.node(term).clone() {
+            Node::And(wider, _) | Node::Minus(wider, _) | Node::Marked(_, wider) => self.before_narrowing(wider),
+            Node::Union(members) => {
+                let members: Vec<Term> = members.iter().map(|&member| self.before_narrowing(member)).collect();
+                self.union(members)
+            }
+            _ => term,
+        }
+    }
+
+    /// The texts with each character replaced. `image` gives all that one character of a set may become.
     pub fn map_chars(&mut self, term: Term, mut image: impl FnMut(&mut Self, &CharSet) -> Term) -> Search<Term> {
+        self.map_items(term, |algebra, set| Ok(image(algebra, set.chars())))
+    }
+
+    /// The sequences with each item replaced. `image` gives all that one item of a set may become.
+    pub fn map_items(
+        &mut self,
+        term: Term,
+        mut image: impl FnMut(&mut Self, &ItemSet) -> Search<Term>,
+    ) -> Search<Term> {
         let mut graph = self.useful_moves(term)?;
-        let mut images = foldhash::HashMap::default();
-        graph.relabel(|label| {
-            *images.entry(label).or_insert_with(|| match self.label_set(label) {
-                Some(set) => image(self, &self.set(set).chars().clone()),
-                None => label,
-            })
-        });
+        graph.try_relabel(|label| self.label_set(label).map_or(Ok(label), |set| image(self, &self.shared_set(set))))?;
         let mapped = self.accepted_by(&graph);
         Ok(self.simplify(mapped))
+    }
+
+    /// The items that some sequence starts with.
+    pub fn first_items(&mut self, term: Term) -> Search<ItemSet> {
+        self.question(|algebra| {
+            let mut sets = Vec::new();
+            for &(set, rest) in algebra.moves(term)?.iter() {
+                if !algebra.is_empty(rest)? {
+                    sets.push(algebra.shared_set(set));
+                }
+            }
+            Ok(algebra.all_items_of(&sets))
+        })
     }
 
     /// The items that occur in some sequence.
@@ -68,7 +133,8 @@ impl Algebra {
         let mut labels: Vec<Term> = graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0).collect();
         labels.sort_unstable();
         labels.dedup();
-        Ok(ItemSet::union_of(labels.iter().filter_map(|&label| self.label_set(label)).map(|set| self.set(set))))
+        let sets: Vec<_> = labels.iter().filter_map(|&label| Some(self.shared_set(self.label_set(label)?))).collect();
+        Ok(self.all_items_of(&sets))
     }
 
     /// A trimmed automaton with edges of single items, which need not be deterministic.

@@ -229,35 +229,3 @@ pub fn numbered_together<'p>(patterns: impl Iterator<Item = (&'p Ordered, usize,
     });
     numbered.collect()
 }
-
-impl TextArm {
-    /// Makes the pattern's last part a wildcard if the subject's type shows that it cannot fail, so that a match
-    /// stops before it. That is what keeps `head "," rest@(Item ",")*` from rereading the list at each step.
-    pub fn skip_certain_end(&mut self, subject: Term, sets: &mut Algebra) {
-        let (mut front, mut last) = (Term::EMPTY, &mut self.ordered);
-        loop {
-            last = match last {
-                Ordered::Bind { body, .. } => body,
-                Ordered::Sequence(parts) => {
-                    let Some((end, before)) = parts.split_last_mut() else { return };
-                    let before: Vec<Term> =
-                        [front].into_iter().chain(before.iter().map(|part| ignoring_looks(sets, part))).collect();
-                    front = sets.sequence(&before);
-                    end
-                }
-                _ => break,
-            };
-        }
-        if matches!(last, Ordered::Item(_)) || *last == Ordered::wildcard() || last.binds() || last.looks_around() {
-            return;
-        }
-        let end = ignoring_looks(sets, last);
-        let certain = sets.briefly(SHORTCUT_STEPS, |sets| {
-            let rest = sets.drop_prefix(subject, front)?;
-            sets.is_subset(rest, end)
-        });
-        if certain == Ok(true) {
-            *last = Ordered::wildcard();
-        }
-    }
-}
