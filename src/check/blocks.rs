@@ -135,9 +135,6 @@ impl<'a> Checker<'a> {
                 self.attempt(span, |checker| checker.promise_output(written, span)).and(None)
             }
             StatementKind::Use { .. } => None,
-            StatementKind::Function { function, .. } if !function.type_parameters.is_empty() => {
-                self.refuse(Diagnostic::error(Code::Syntax, span, "type parameters are not supported")).ok()
-            }
             StatementKind::Function { .. } => None,
         };
         Typed { code: code.unwrap_or_default(), ty: Type::EMPTY, span }
@@ -176,7 +173,7 @@ impl<'a> Checker<'a> {
                 failures.push((part, whole, witness, mismatch.within));
             }
         }
-        let shortest = failures.into_iter().min_by_key(|failure| failure.2.as_ref().map(|word| word.0.len()));
+        let shortest = failures.into_iter().min_by_key(|failure| failure.2.as_ref().map(|word| word.cost().size));
         let Some((part, whole, witness, within)) = shortest else { return Ok(()) };
         let [part_name, whole_name] =
             [part, whole].map(|side| self.quoted(sides[side].0.span).unwrap_or_else(|| sides[side].2.into()));

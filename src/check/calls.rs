@@ -8,6 +8,7 @@ use super::effect::{Effect, Way};
 use super::expr::{Typed, Want};
 use super::fit::Slot;
 use super::functions::{Conduct, Summary};
+use super::generics::Inference;
 use super::program::{Expr, Local};
 use super::scope::{Boundary, Found, Mutability, nearest};
 use super::types::Type;
@@ -97,7 +98,12 @@ impl<'a> Checker<'a> {
             Meaning::Variable(local) => Ok(Typed { code: Expr::Local(local), ty: self.type_of_variable(local), span }),
             Meaning::Builtin(builtin) => self.builtin_value(builtin, want, span),
             Meaning::Function(function) => {
-                let summary = self.summary_of(function, span)?;
+                let mut summary = self.summary_of(function, span)?;
+                let declared = &self.functions.named[function].syntax.type_parameters;
+                if !declared.is_empty() {
+                    let inference = Inference::new(declared, &format!("`{}`", path.name.text), span);
+                    summary = self.infer_value(&summary, inference, want)?;
+                }
                 if let Some((place, deed)) = summary.conduct.deed() {
                     let message = format!("`{}` can {deed}, so it cannot be used as a value", path.name.text);
                     return self.refuse(
@@ -125,7 +131,11 @@ impl<'a> Checker<'a> {
             ExprKind::Path(path) => Some(self.meaning(path).inspect_err(|_| self.check_for_errors(arguments))?),
             _ => None,
         };
-        if let Some(first) = type_arguments.first().filter(|_| !matches!(meaning, Some(Meaning::Builtin(_)))) {
+        let is_generic = match meaning {
+            Some(Meaning::Function(function)) => !self.functions.named[function].syntax.type_parameters.is_empty(),
+            _ => matches!(meaning, Some(Meaning::Builtin(_))),
+        };
+        if let Some(first) = type_arguments.first().filter(|_| !is_generic) {
             let error = Diagnostic::error(Code::TypeMismatch, first.span, format!("{who} takes no type arguments"));
             return self.refuse(
                 error.help("remove the brackets; to call an entry of a list or map, take it out with `let` first"),
@@ -134,18 +144,28 @@ impl<'a> Checker<'a> {
         match meaning {
             Some(Meaning::Builtin(builtin)) => self.call_builtin(builtin, type_arguments, arguments, want, span),
             Some(Meaning::Function(function)) => {
-                let summary = self.summary_of(function, callee.span)?;
-                let named = &self.functions.named[function];
-                let (place, declared) = (named.name.span, &named.syntax.parameters);
-                let slots = declared.iter().map(|parameter| Slot {
+                let mut summary = self.summary_of(function, callee.span)?;
+                let (place, syntax) = (self.functions.named[function].name.span, self.functions.named[function].syntax);
+                let slots = syntax.parameters.iter().map(|parameter| Slot {
                     annotation: parameter
                         .annotation
                         .as_ref()
                         .map(|written| written.span)
-                        .filter(|span| !self.modules.is_standard(span.file)),
+                        .filter(|span| !self.modules.is_standard(span.file) && !is_generic),
                     ..Slot::new(format!("the argument `{}` of {who}", parameter.name.text))
                 });
-                let arguments = self.arguments(arguments, &summary.parameters, slots.collect(), &who, span)?;
+                let (slots, inference) = (slots.collect::<Vec<_>>(), Inference::new(&syntax.type_parameters, &who, span));
+                if !type_arguments.is_empty() {
+                    summary = self.with_type_arguments(&summary, &inference, type_arguments)?;
+                }
+                let arguments = if is_generic && type_arguments.is_empty() && arguments.len() == slots.len() {
+                    let values;
+                    (summary, values) = self.infer_call(&summary, inference, arguments, want)?;
+                    let each = values.into_iter().zip(&summary.parameters).zip(slots);
+                    each.map(|((value, ty), slot)| self.fit(value, ty, slot)).collect::<Outcome<_>>()?
+                } else {
+                    self.arguments(arguments, &summary.parameters, slots, &who, span)?
+                };
                 let code = Expr::Call { function: self.functions.id_at(place), arguments, span };
                 Ok(Typed { code, ty: self.invoke(summary, span), span })
             }

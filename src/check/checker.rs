@@ -4,7 +4,8 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 use typed_arena::Arena;
 
-use super::aliases::Alias;
+use super::aliases::{Alias, Expansions};
+use super::contents::Kinds;
 use super::blame::Source;
 use super::effect::Effect;
 use super::flow::Flow;
@@ -15,7 +16,7 @@ use super::program::{self, Local, Program, TextMatcher};
 use super::scope::Scopes;
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
-use crate::regular::{Algebra, TooComplex};
+use crate::regular::{Algebra, Term, TooComplex};
 use crate::syntax::ast;
 
 /// How deep checking may recurse, through expressions, the functions they call and the types those name.
@@ -58,6 +59,8 @@ pub struct Checker<'a> {
     pub diagnostics: Vec<Diagnostic>,
     pub scopes: Scopes,
     pub aliases: Vec<Alias<'a>>,
+    pub expansions: Expansions<'a>,
+    pub kinds: Kinds,
     pub functions: Functions<'a>,
     pub modules: Modules<'a>,
     /// The function, closure or script whose body is being checked.
@@ -67,6 +70,8 @@ pub struct Checker<'a> {
     pub effects: Vec<Effect>,
     /// What each `Mark` stands for.
     pub marks: IndexSet<Source>,
+    /// The type of each element expression, so that one in a witness can be traced to it.
+    pub built_elements: IndexSet<(Term, Span)>,
     /// The type that a loop's last pass reached for a variable, so that a loop around it need not start afresh.
     pub loop_types: HashMap<(Span, Local), Type>,
     /// Variables that start as an `Int` and are later given a `Float`.
@@ -91,12 +96,15 @@ impl<'a> Checker<'a> {
             diagnostics: Vec::new(),
             scopes: Scopes::default(),
             aliases: Vec::new(),
+            expansions: Expansions::default(),
+            kinds: Kinds::new(),
             functions: Functions::default(),
             modules: Modules::new(trees),
             current: Activation::default(),
             flow: Flow::default(),
             effects: Vec::new(),
             marks: IndexSet::new(),
+            built_elements: IndexSet::new(),
             loop_types: HashMap::default(),
             float_variables: HashSet::default(),
             matchers: Vec::new(),
@@ -134,6 +142,8 @@ impl<'a> Checker<'a> {
         let scope = self.scopes.current;
         self.depth += 1;
         let outcome = self.sets.spend(STEPS_PER_NODE).map_err(Stop::from).and_then(|()| check(self));
+        // Sets that were built after the budget ran out mean nothing.
+        let outcome = if outcome.is_ok() && self.sets.is_exhausted() { Err(Stop::TooComplex) } else { outcome };
         self.depth -= 1;
         self.scopes.current = scope;
         if let Err(Stop::TooComplex) = outcome {

@@ -2,17 +2,19 @@
 
 use super::checker::Checker;
 use super::types::Type;
-use crate::regular::{Item, Term, Word, quote};
+use crate::regular::{Term, Word, quote};
 
 /// Past this many characters a set is shown by examples.
 const READABLE_LENGTH: usize = 100;
+/// How many uses of types with parameters are tried as names.
+const MOST_INSTANCES: usize = 40;
 /// Past this many items the middle of a witness is left out.
 const READABLE_WITNESS: usize = 240;
 
 /// A witness as a string literal, or as XML if it holds an element.
 pub fn literal(word: &Word) -> String {
-    if word.0.contains(&Item::Element) {
-        return word.to_string();
+    if !word.is_text() {
+        return format!("`{word}`");
     }
     if word.0.len() <= READABLE_WITNESS {
         return quote(&word.to_string());
@@ -46,6 +48,7 @@ impl Checker<'_> {
     /// What sort of value it is, for a message that is not about which texts it holds.
     pub fn describe_kind(&mut self, ty: &Type) -> String {
         match ty {
+            &Type::Sequence(set) if self.sets.is_subset(set, Term::STR) == Ok(false) => "a sequence with elements".into(),
             Type::Sequence(_) => "text".into(),
             Type::Int | Type::Option(_) => format!("an {}", self.describe(ty)),
             Type::Tuple(_) => format!("a tuple {}", self.describe(ty)),
@@ -61,7 +64,11 @@ impl Checker<'_> {
         match ty {
             &Type::Sequence(term) => match self.sets.show(term, names) {
                 Some(shown) if shown.chars().count() <= READABLE_LENGTH => shown,
-                _ => format!("text such as {}", self.sets.show_examples(term, 3).join(" or ")),
+                _ => {
+                    let examples = self.sets.examples(term, 3);
+                    let noun = if examples.iter().all(Word::is_text) { "text" } else { "values" };
+                    format!("{noun} such as {}", examples.iter().map(literal).collect::<Vec<_>>().join(" or "))
+                }
             },
             Type::Int => "Int".into(),
             Type::Float => "Float".into(),
@@ -94,20 +101,31 @@ impl Checker<'_> {
     }
 
     /// The names that sets may be shown by, best first.
-    fn type_names(&mut self) -> Vec<(String, Term)> {
+    pub fn type_names(&mut self) -> Vec<(String, Term)> {
         let basic = [
             ("Never", Term::NEVER),
             ("Str", Term::STR),
             ("Line", self.line()),
             ("Char", Term::CHAR),
-            ("Any", Term::ANY),
+            ("Any", Term::PLAIN),
         ];
         let unshadowed = basic.into_iter().filter(|(name, _)| self.scopes.find_type(name).is_none());
         let mut names: Vec<(String, Term)> = unshadowed.map(|(name, term)| (name.to_string(), term)).collect();
         let own = self.scopes.visible_aliases().into_iter().map(|alias| (self.aliases[alias].name.text.clone(), alias));
-        names.extend(
-            own.chain(self.module_aliases()).filter_map(|(name, alias)| Some((name, self.aliases[alias].set()?))),
-        );
+        let mut instances = Vec::new();
+        for (name, alias) in own.chain(self.module_aliases()) {
+            for (arguments, set) in self.aliases[alias].sets() {
+                match arguments {
+                    [] => names.push((name.clone(), set)),
+                    _ if self.sets.is_plainly_text(set) => {}
+                    _ => instances.push((name.clone(), arguments.to_vec(), set)),
+                }
+            }
+        }
+        for (name, arguments, set) in instances.into_iter().take(MOST_INSTANCES) {
+            let arguments: Vec<String> = arguments.iter().map(|ty| self.describe_with(ty, &names)).collect();
+            names.extend((!arguments.iter().any(|shown| shown.contains(" such as "))).then(|| (format!("{name}[{}]", arguments.join(", ")), set)));
+        }
         names
     }
 }

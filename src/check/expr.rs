@@ -108,7 +108,10 @@ impl<'a> Checker<'a> {
         self.precision.inspected = true;
         let (flow, activation) = (self.flow.clone(), self.current.clone());
         self.flow.unreachable = false;
+        let depth = self.expansions.depth();
+        let out_of_reach = std::mem::replace(&mut self.expansions.out_of_reach, depth);
         let (value, _) = self.capture(|checker| checker.value(expr));
+        self.expansions.out_of_reach = out_of_reach;
         (self.flow, self.current) = (flow, activation);
         value.ty
     }
@@ -164,7 +167,7 @@ impl<'a> Checker<'a> {
             ExprKind::Call { callee, type_arguments, arguments } => {
                 self.call(callee, type_arguments, arguments, want, span)
             }
-            ExprKind::Element(_) => self.refuse(Diagnostic::error(Code::Syntax, span, "elements are not supported")),
+            ExprKind::Element(element) => self.element(element, want, span),
             ExprKind::Negate(operand) => self.negation(operand, span),
             ExprKind::Not(_) | ExprKind::Is { .. } | ExprKind::Has { .. } => Ok(self.truth_value(expr)),
             ExprKind::Binary { op: ast::BinaryOp::And | ast::BinaryOp::Or, .. } => Ok(self.truth_value(expr)),

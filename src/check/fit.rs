@@ -79,7 +79,12 @@ impl Checker<'_> {
                     culprit.as_ref().and_then(|culprit| self.mending_advice(culprit, allowed, slot.annotation));
                 let mut error = Diagnostic::error(Code::TypeMismatch, value.span, message).witness(witness.to_string());
                 let label = format!("this has the type {}", self.describe(&value.ty));
-                match culprit.map(|culprit| (culprit.source.span, culprit.label())) {
+                let mut blamed = culprit.map(|culprit| (culprit.source.span, culprit.label()));
+                if let Ok(Some(misfit)) = self.misfitting_element(found, allowed, &witness) {
+                    let built = misfit.built_at.map(|span| (span, format!("this can be {}", literal(&misfit.element))));
+                    (blamed, error) = (built.or(blamed), error.note(misfit.cause));
+                }
+                match blamed {
                     Some((span, blame)) if value.span.holds(span) => (error.span, error.label) = (span, Some(blame)),
                     Some((span, blame)) => error = error.label(label).related(span, blame),
                     None => error = error.label(label),

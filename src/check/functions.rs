@@ -87,6 +87,8 @@ impl Header {
 impl<'a> Checker<'a> {
     /// `like` holds the parameters that a closure is expected to have.
     pub fn header(&mut self, syntax: &'a ast::Function, like: Option<&[Type]>) -> Header {
+        _ = self.distinct(&syntax.type_parameters, "type parameter");
+        self.declare_type_parameters(syntax);
         _ = self.distinct(
             syntax.parameters.iter().map(|parameter| &parameter.name).filter(|name| name.text != "_"),
             "parameter",
@@ -130,6 +132,7 @@ impl<'a> Checker<'a> {
         who: &str,
         place: Span,
     ) -> Summary {
+        self.declare_type_parameters(syntax);
         let mut parameters = Vec::new();
         for (parameter, ty) in syntax.parameters.iter().zip(&header.parameters) {
             let local = self.declare(parameter.name.span, ty.clone(), Mutability::Fixed);

@@ -225,6 +225,8 @@ impl<'a> Checker<'a> {
             .collect();
         let result = shown(syntax.result.as_ref(), &result);
         let prints = effect.as_one_set(&mut self.sets);
-        Some(format!("fn {}({}){}", name.text, parameters.join(", "), self.describe_outcome(result, prints)))
+        let variables: Vec<&str> = syntax.type_parameters.iter().map(|name| name.text.as_str()).collect();
+        let variables = if variables.is_empty() { String::new() } else { format!("[{}]", variables.join(", ")) };
+        Some(format!("fn {}{variables}({}){}", name.text, parameters.join(", "), self.describe_outcome(result, prints)))
     }
 }

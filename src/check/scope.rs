@@ -52,6 +52,8 @@ struct Binding {
 pub enum TypeName {
     Alias(usize),
     Parameter(Type),
+    /// A parameter whose argument is read where it is used.
+    Unread(usize),
 }
 
 #[derive(Default)]

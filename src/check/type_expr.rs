@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
                     Type::Int => r"the text of a whole number is /-?\d+/",
                     Type::Float => "the text of a number is json::Number",
                     Type::Bool => r#"the text of a Bool is "true" | "false""#,
-                    _ => "only types of text can be joined, repeated or combined; a tuple or record keeps values apart",
+                    _ => "only sequences can be joined, repeated or combined; an element, tuple or record keeps a value apart",
                 };
                 self.refuse(self.advised(Diagnostic::error(Code::OpaqueInSequence, span, message).help(help), ty))
             }
@@ -82,6 +82,13 @@ impl<'a> Checker<'a> {
     fn written_sets(&mut self, written: impl IntoIterator<Item = &'a Pattern>, setting: Setting) -> Outcome<Vec<Term>> {
         let sets: Vec<_> = written.into_iter().map(|part| self.written_set(part, setting)).collect();
         sets.into_iter().collect()
+    }
+
+    /// The sets, and whether all are finished.
+    fn operands(&mut self, written: [&'a Pattern; 2], setting: Setting) -> Outcome<(Vec<Term>, bool)> {
+        let sets = self.written_sets(written, setting)?;
+        let finished = self.require_plain_operand(sets[0], written[0].span)? & self.require_plain_operand(sets[1], written[1].span)?;
+        Ok((sets, finished))
     }
 
     fn written_types(&mut self, written: impl IntoIterator<Item = &'a Pattern>) -> Vec<Type> {
@@ -102,11 +109,11 @@ impl<'a> Checker<'a> {
             }
             PatternKind::Choice(branches) => return self.union_type(branches, setting),
             PatternKind::Intersection(a, b) => {
-                let sets = self.written_sets([&**a, &**b], setting)?;
+                let (sets, _) = self.operands([&**a, &**b], setting)?;
                 self.sets.and(sets[0], sets[1])
             }
             PatternKind::Difference(a, b) => {
-                let sets = self.written_sets([&**a, &**b], setting)?;
+                let (sets, _) = self.operands([&**a, &**b], setting)?;
                 self.sets.minus(sets[0], sets[1])
             }
             PatternKind::Repeat { lazy: true, .. } if setting == Setting::Type => {
@@ -136,7 +143,7 @@ impl<'a> Checker<'a> {
                     prints.as_ref().map_or(Ok(Term::EMPTY), |prints| self.written_set(prints, Setting::Type))?;
                 return Ok(Type::Function(Rc::new(Signature { parameters, result, prints })));
             }
-            PatternKind::Element(_) => return self.refuse(not_a_type("an element", "elements are not supported")),
+            PatternKind::Element(element) => self.element_type(element, setting)?,
             PatternKind::TypeOf(expr) => {
                 return self.require_unsealed(written.span).map(|()| self.type_without_running(expr));
             }
@@ -215,7 +222,7 @@ impl<'a> Checker<'a> {
         };
         let arity = match (&meaning, BUILT_IN.iter().find(|(known, _)| *known == name.text)) {
             (Some(TypeName::Alias(alias)), _) => self.aliases[*alias].parameters.len(),
-            (Some(TypeName::Parameter(_)), _) => 0,
+            (Some(_), _) => 0,
             (None, Some(&(_, arity))) => arity,
             (None, None) => {
                 let help = match self.similar_type(&name.text) {
@@ -236,10 +243,8 @@ impl<'a> Checker<'a> {
         }
         match meaning {
             Some(TypeName::Parameter(ty)) => Ok(ty),
-            Some(TypeName::Alias(alias)) => {
-                let arguments = self.written_types(arguments);
-                self.expand_alias(alias, arguments, span)
-            }
+            Some(TypeName::Unread(argument)) => Ok(self.unread_argument(argument)),
+            Some(TypeName::Alias(alias)) => self.apply_alias(alias, arguments, span),
             None => self.built_in_type(&name.text, arguments),
         }
     }
@@ -258,7 +263,7 @@ impl<'a> Checker<'a> {
 
     fn built_in_type(&mut self, name: &str, arguments: &'a [Pattern]) -> Outcome<Type> {
         Ok(match name {
-            "Any" => Type::Sequence(Term::ANY),
+            "Any" => Type::Sequence(Term::PLAIN),
             "Char" => Type::Sequence(Term::CHAR),
             "Line" => Type::Sequence(self.line()),
             "Never" => Type::NEVER,
@@ -274,7 +279,12 @@ impl<'a> Checker<'a> {
                 Type::map(key, self.written_type(&arguments[1]))
             }
             _ => {
-                let sets = self.written_sets(arguments, Setting::Type)?;
+                let (sets, finished) = self.operands([&arguments[0], &arguments[1]], Setting::Type)?;
+                if !finished {
+                    let message = format!("`{name}` cannot take a recursive type while that is being declared");
+                    let error = Diagnostic::error(Code::NotRegular, arguments[0].span.to(arguments[1].span), message);
+                    return self.refuse(error.help("declare the recursive type apart, with no use of this one"));
+                }
                 let quotient = if name == "DropPrefix" {
                     self.sets.drop_prefix(sets[0], sets[1])
                 } else {

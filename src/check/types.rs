@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::diagnostic::Span;
-use crate::regular::{Algebra, Mark, Search, Term};
+use crate::regular::{Algebra, Elements, Formula, ItemSet, Mark, Search, Term, Variance};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -138,7 +138,7 @@ impl Type {
         }
     }
 
-    fn same_kind(&self, other: &Type) -> bool {
+    pub fn same_kind(&self, other: &Type) -> bool {
         match (self, other) {
             (Type::Record(a, _), Type::Record(b, _)) => a.sorted == b.sorted,
             (Type::Abstract(a, _), Type::Abstract(b, _)) => a.declared == b.declared,
@@ -152,6 +152,14 @@ impl Type {
     /// Whether a part is one that the holder is given, so that subtyping runs the other way.
     fn is_parameter(&self, part: usize) -> bool {
         matches!(self, Type::Function(signature) if part < signature.parameters.len())
+    }
+
+    pub fn variance(&self, part: usize) -> Variance {
+        match self {
+            Type::Abstract(..) => Variance::Equal,
+            _ if self.is_parameter(part) => Variance::Wider,
+            _ => Variance::Narrower,
+        }
     }
 
     fn part_name(&self, part: usize) -> String {
@@ -246,6 +254,10 @@ impl Type {
         self.bound(other, true, sets)
     }
 
+    pub fn meet(&self, other: &Type, sets: &mut Algebra) -> Option<Type> {
+        self.bound(other, false, sets)
+    }
+
     /// As in lambda-re, the join of two functions takes the meet of their parameters, and the other way about.
     fn bound(&self, other: &Type, upper: bool, sets: &mut Algebra) -> Option<Type> {
         let combine = |sets: &mut Algebra, a, b| if upper { sets.or(a, b) } else { sets.and(a, b) };
@@ -294,7 +306,17 @@ pub fn widened_set(before: Term, after: Term, coarsely: Option<Mark>, sets: &mut
     if sets.is_subset(after, before)? {
         Ok(before)
     } else if let Some(mark) = coarsely {
-        any_arrangement(after, sets).map(|coarse| sets.marked(mark, coarse))
+        let (known, mut items) = (sets.items_in(before)?, sets.items_in(after)?);
+        let new = sets.items_without(&items, &known);
+        let new = sets.alternatives(new.elements())?;
+        if !new.is_empty() {
+            let growing: Vec<ItemSet> = new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
+            let growing = sets.all_items_of(&growing);
+            items = sets.merged_by_name(&items, growing.elements())?;
+        }
+        let item = sets.item(items);
+        let coarse = sets.star(item);
+        Ok(sets.marked(mark, coarse))
     } else {
         // Each pass would otherwise double the term.
         Ok(sets.simplify(after))

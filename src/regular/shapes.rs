@@ -59,6 +59,17 @@ pub enum Variance {
     Equal,
 }
 
+impl Variance {
+    /// That of a part, with variance `inner`, of a whole that has this one.
+    pub fn within(self, inner: Variance) -> Variance {
+        match (self, inner) {
+            (Variance::Equal, _) | (_, Variance::Equal) => Variance::Equal,
+            _ if self == inner => Variance::Narrower,
+            _ => Variance::Wider,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Shapes {
     /// `None` until it is defined.

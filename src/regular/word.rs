@@ -61,6 +61,11 @@ impl Word {
         self.0.iter().all(|item| matches!(item, Item::Char(_)))
     }
 
+    pub fn has_attributes(&self) -> bool {
+        let has = |body: &Body| !body.attributes.is_empty() || (body.cost.size < 10_000 && body.content.has_attributes());
+        self.0.iter().any(|item| matches!(item, Item::Element(_, body) if has(body)))
+    }
+
     pub fn cost(&self) -> Cost {
         self.0.iter().fold(Cost::default(), |cost, item| cost.plus(item.cost()))
     }

@@ -13,12 +13,9 @@ use crate::check::program::{Binder, Expr, Local, MatcherId, Pattern, TextMatcher
 use crate::check::scope::Mutability;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::pattern::{Automaton, Matches, Ordered, compile, ignoring_looks};
-use crate::regular::{Algebra, Search, Term};
+use crate::pattern::{Automaton, Matches, Ordered, compile, compile_trees, respell};
+use crate::regular::{Content, Search, Term};
 use crate::syntax::ast::{self, Name};
-
-/// What it is worth to find that the end of a pattern cannot fail.
-const SHORTCUT_STEPS: u64 = 30_000;
 
 pub struct Bound<'a> {
     name: &'a Name,
@@ -29,6 +26,8 @@ pub struct Bound<'a> {
 /// One arm of a matcher, its binders and repeats numbered from 0.
 pub struct TextArm {
     pub ordered: Ordered,
+    /// All that can reach it.
+    subject: Term,
     binders: Vec<(Local, Vec<bool>)>,
     repeats: Vec<Vec<(u32, usize)>>,
 }
@@ -148,15 +147,39 @@ impl<'a> Checker<'a> {
         subject: Term,
         binders: &mut Binders<'a>,
     ) -> Outcome<TextArm> {
-        let mut sets = Vec::new();
+        self.require_erasable(&pattern.ordered, subject, pattern.span)?;
+        let mut types = Vec::new();
         if let Some((first, _)) = pattern.binders.first() {
             let automaton = compile(&mut self.sets, std::slice::from_ref(&pattern.ordered))?;
             let matches = self.matches(&automaton, subject, first.span)?;
-            sets = (0..pattern.binders.len() as u32)
-                .map(|binder| matches.bound(&mut self.sets, binder))
-                .collect::<Search<_>>()?;
+            types = self.binder_types(&matches, 0, pattern, &pattern.ordered, subject)?;
         }
-        Ok(self.typed_arm(pattern, sets, binders))
+        Ok(self.typed_arm(pattern, subject, types, binders))
+    }
+
+    /// What each binder of a pattern can take. They are numbered from `first` in `matches`, and from 0 in `whole`,
+    /// which is the pattern as it is matched against all of `subject`.
+    pub(super) fn binder_types(
+        &mut self,
+        matches: &Matches,
+        first: u32,
+        pattern: &TextPattern<'a>,
+        whole: &Ordered,
+        subject: Term,
+    ) -> Outcome<Vec<Type>> {
+        let numbers = first..first + pattern.binders.len() as u32;
+        let mut sets: Vec<Term> = numbers.clone().map(|binder| matches.bound(&mut self.sets, binder)).collect::<Search<_>>()?;
+        respell(&mut self.sets, whole, subject, &mut sets);
+        let typed = numbers.zip(sets).zip(&pattern.binders).map(|((binder, sequences), (name, _))| {
+            let opaque = matches.bound_opaque(&mut self.sets, binder);
+            let Some(ty) = self.type_of_content(Content { sequences, opaque })? else {
+                let message = format!("`{}` could take contents of different kinds, which have no one type", name.text);
+                let help = "tell the elements apart by their tags or attributes, each in an arm of its own";
+                return self.refuse(Diagnostic::error(Code::BreaksAbstraction, name.span, message).help(help));
+            };
+            Ok(ty)
+        });
+        typed.collect()
     }
 
     pub(super) fn matches(&mut self, automaton: &Automaton, subject: Term, span: Span) -> Outcome<Matches> {
@@ -171,21 +194,22 @@ impl<'a> Checker<'a> {
         Ok(matches)
     }
 
-    /// `sets` are the texts that each binder can take.
+    /// `types` are what each binder can take.
     pub(super) fn typed_arm(
         &mut self,
         pattern: &TextPattern<'a>,
-        sets: Vec<Term>,
+        subject: Term,
+        types: Vec<Type>,
         binders: &mut Binders<'a>,
     ) -> TextArm {
-        let locals = pattern.binders.iter().zip(sets).map(|((name, levels), set)| {
+        let locals = pattern.binders.iter().zip(types).map(|((name, levels), taken)| {
             let wrap = |ty, optional: &bool| if *optional { Type::option(ty) } else { ty };
             let (innermost, lists) = levels.split_last().expect("a binder has at least its text");
             let ty =
-                lists.iter().rfold(wrap(Type::Sequence(set), innermost), |ty, optional| wrap(Type::list(ty), optional));
+                lists.iter().rfold(wrap(taken, innermost), |ty, optional| wrap(Type::list(ty), optional));
             (self.add_binder(name, ty, binders), levels.clone())
         });
-        TextArm { ordered: pattern.ordered.clone(), binders: locals.collect(), repeats: pattern.repeats.clone() }
+        TextArm { ordered: pattern.ordered.clone(), subject, binders: locals.collect(), repeats: pattern.repeats.clone() }
     }
 
     pub(super) fn matcher(&mut self, arms: &[TextArm]) -> Outcome<MatcherId> {
@@ -193,17 +217,34 @@ impl<'a> Checker<'a> {
             &mut self.sets,
             &numbered_together(arms.iter().map(|arm| (&arm.ordered, arm.binders.len(), arm.repeats.len()))),
         )?;
-        Ok(self.add_matcher(automaton, arms))
+        Ok(self.add_matcher(automaton, arms)?)
     }
 
-    /// A matcher for patterns that bind nothing.
+    /// A matcher for text, with patterns that bind nothing.
     pub fn plain_matcher(&mut self, patterns: &[Ordered]) -> Search<MatcherId> {
         let automaton = compile(&mut self.sets, patterns)?;
-        Ok(self.add_matcher(automaton, &[]))
+        self.add_matcher(automaton, &[])
     }
 
-    pub(super) fn add_matcher(&mut self, automaton: Automaton, arms: &[TextArm]) -> MatcherId {
-        let mut matcher = TextMatcher { automaton, trees: None, binders: Vec::new(), repeats: Vec::new() };
+    /// A matcher for any sequence of `subject`, with patterns that bind nothing and test nothing opaque.
+    pub fn tree_matcher(&mut self, automaton: Automaton, subject: Term) -> Search<MatcherId> {
+        self.add_matcher(automaton, &[TextArm { ordered: Ordered::wildcard(), subject, binders: Vec::new(), repeats: Vec::new() }])
+    }
+
+    /// A matcher that holds XML input to a type with nothing opaque in it, and can say what was expected.
+    pub fn validator(&mut self, set: Term) -> Search<MatcherId> {
+        let (automaton, names) = (compile(&mut self.sets, &[Ordered::Longest(set)])?, self.type_names());
+        let trees = Some(compile_trees(&mut self.sets, &automaton, Term::PLAIN, Some(&names))?);
+        self.matchers.push(TextMatcher { automaton, trees, binders: Vec::new(), repeats: Vec::new() });
+        Ok(MatcherId(self.matchers.len() as u32 - 1))
+    }
+
+    /// The first arm is reached by all that reaches the others.
+    pub(super) fn add_matcher(&mut self, automaton: Automaton, arms: &[TextArm]) -> Search<MatcherId> {
+        let subject = arms.first().map_or(Term::STR, |arm| arm.subject);
+        let is_text = self.sets.is_subset(subject, Term::STR)?;
+        let trees = if is_text { None } else { Some(compile_trees(&mut self.sets, &automaton, subject, None)?) };
+        let mut matcher = TextMatcher { automaton, trees, binders: Vec::new(), repeats: Vec::new() };
         for (number, arm) in (0..).zip(arms) {
             let first = matcher.binders.len() as u32;
             let renumbered =
@@ -216,7 +257,7 @@ impl<'a> Checker<'a> {
             }));
         }
         self.matchers.push(matcher);
-        MatcherId(self.matchers.len() as u32 - 1)
+        Ok(MatcherId(self.matchers.len() as u32 - 1))
     }
 }
 

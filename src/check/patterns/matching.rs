@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
                 Test::Text(text, _) => {
                     let set = Space::union(spaces, &mut checker.sets);
                     let mut arm = checker.text_arm(text, set, &mut binders)?;
-                    arm.skip_certain_end(set, &mut checker.sets);
+                    arm.ordered.skip_certain_end(set, &mut checker.sets);
                     Compiled::Text(arm)
                 }
                 _ => Compiled::Whole(checker.bind(&test, spaces, &subject.ty, &mut binders)?),
@@ -270,8 +270,13 @@ impl<'a> Checker<'a> {
             Diagnostic::error(Code::NonExhaustive, span, format!("{what} does not cover {shown}")).witness(&shown);
         if let Type::Sequence(_) = ty {
             let set = Space::union(left, &mut self.sets);
-            error.witness = self.sets.example(set)?.map(|word| word.to_string());
-            if self.sets.only_text(set) == Ok(None) {
+            let witness = self.sets.example(set)?.unwrap_or_default();
+            if witness.has_attributes() {
+                error = error.note("an element's pattern allows only the attributes that it lists, unless it ends in `..`");
+            }
+            error.witness = Some(witness.to_string());
+            let just_it = self.sets.word(&witness.0);
+            if self.sets.is_subset(set, just_it) == Ok(false) {
                 error = error.note(format!("what is left over is {}", self.describe_set(set)));
             }
         }

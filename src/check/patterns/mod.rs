@@ -4,6 +4,7 @@
 //! those it takes and those it leaves, which gives exhaustiveness, dead arms, narrowing and binder types.
 
 mod binding;
+mod element;
 mod matching;
 mod rewrite;
 mod slips;

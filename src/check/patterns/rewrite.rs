@@ -12,7 +12,7 @@ use crate::check::program::{Expr, MatcherId};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::{Matches, Tag, compile_rewrite};
-use crate::regular::{Search, Term};
+use crate::regular::Term;
 use crate::syntax::ast;
 
 /// The checked parts that `rewrite` and `scan` share.
@@ -108,9 +108,12 @@ impl<'a> Checker<'a> {
         let numbered = numbered_together(
             patterns.iter().map(|pattern| (&pattern.ordered, pattern.binders.len(), pattern.repeats.len())),
         );
+        for pattern in &patterns {
+            self.require_erasable(&pattern.ordered.clone().anywhere(), set, pattern.span)?;
+        }
         let automaton = compile_rewrite(&mut self.sets, &numbered)?;
         let matches = self.matches(&automaton, set, span)?;
-        let (mut text_arms, mut bindings, mut next_binder) = (Vec::new(), Vec::new(), 0..);
+        let (mut text_arms, mut bindings, mut next_binder) = (Vec::new(), Vec::new(), 0);
         for ((number, pattern), arm) in (0..).zip(&patterns).zip(arms) {
             if !matches.reaches(Tag::EndMatch { arm: number }) && !self.sets.is_empty(set)? {
                 let warning = Diagnostic::warning(Code::UnreachableArm, arm.pattern.span, "this arm is never taken")
@@ -118,12 +121,12 @@ impl<'a> Checker<'a> {
                     .help("at each place the first arm that matches something there wins: put longer patterns first");
                 self.report(warning);
             }
-            let own = next_binder.by_ref().take(pattern.binders.len());
-            let sets = own.map(|binder| matches.bound(&mut self.sets, binder)).collect::<Search<_>>()?;
+            let types = self.binder_types(&matches, next_binder, pattern, &pattern.ordered.clone().anywhere(), set)?;
+            next_binder += pattern.binders.len() as u32;
             let mut binders = Binders::new();
-            text_arms.push(self.typed_arm(pattern, sets, &mut binders));
+            text_arms.push(self.typed_arm(pattern, set, types, &mut binders));
             bindings.push(self.declare_binders(binders));
         }
-        Ok((self.add_matcher(automaton, &text_arms), matches, bindings))
+        Ok((self.add_matcher(automaton, &text_arms)?, matches, bindings))
     }
 }

@@ -1,16 +1,17 @@
-//! Patterns over text: their ordered form, and the shape of what each binder gathers.
+//! Patterns over sequences: their ordered form, and the shape of what each binder gathers.
 
 use indexmap::IndexMap;
 
 use crate::check::checker::{Checker, Outcome, Stop};
 use crate::check::type_expr::Setting;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
 use crate::syntax::ast::{Name, Pattern, PatternKind};
 use crate::syntax::regex::Regex;
 
 pub struct TextPattern<'a> {
     pub ordered: Ordered,
+    pub span: Span,
     /// By binder: its name, and for each of its levels whether that is optional.
     pub binders: Vec<(&'a Name, Vec<bool>)>,
     /// By repeat: the binders that it holds, each with the level whose list it fills.
@@ -18,9 +19,9 @@ pub struct TextPattern<'a> {
 }
 
 /// The binders of part of a pattern, each where it is written and with its levels so far.
-type Shapes<'a> = IndexMap<u32, (&'a Name, Vec<bool>)>;
+pub(super) type Shapes<'a> = IndexMap<u32, (&'a Name, Vec<bool>)>;
 
-type Part<'a> = (Ordered, Shapes<'a>);
+pub(super) type Part<'a> = (Ordered, Shapes<'a>);
 
 /// A regex as a type, where its groups bind nothing.
 pub fn regex_without_binders(regex: &Regex) -> Ordered {
@@ -40,7 +41,7 @@ impl<'a> Checker<'a> {
         let (ordered, mut shapes) = builder.pattern(pattern)?;
         shapes.sort_keys();
         let binders = builder.names.into_values().zip(shapes.into_values()).map(|(name, (_, levels))| (name, levels));
-        Ok(TextPattern { ordered, binders: binders.collect(), repeats: builder.repeats })
+        Ok(TextPattern { ordered, span: pattern.span, binders: binders.collect(), repeats: builder.repeats })
     }
 
     pub(super) fn bound_twice(&mut self, second: &Name, first: &Name) -> Stop {
@@ -52,8 +53,8 @@ impl<'a> Checker<'a> {
     }
 }
 
-struct Builder<'c, 'a> {
-    checker: &'c mut Checker<'a>,
+pub(super) struct Builder<'c, 'a> {
+    pub checker: &'c mut Checker<'a>,
     /// Each name's first occurrence; its index is its binder.
     names: IndexMap<&'a str, &'a Name>,
     repeats: Vec<Vec<(u32, usize)>>,
@@ -61,11 +62,12 @@ struct Builder<'c, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn pattern(&mut self, pattern: &'a Pattern) -> Outcome<Part<'a>> {
+    pub fn pattern(&mut self, pattern: &'a Pattern) -> Outcome<Part<'a>> {
         let plain = |ordered| Ok((ordered, Shapes::new()));
         match &pattern.kind {
             PatternKind::Text(text) => plain(Ordered::text(text)),
             PatternKind::Regex(regex) => self.regex(regex),
+            PatternKind::Element(element) => self.element(element),
             PatternKind::Wildcard => plain(Ordered::wildcard()),
             PatternKind::Bind { name, inner: None } => self.bind(name, |_| plain(Ordered::wildcard())),
             PatternKind::Bind { name, inner: Some(inner) } => self.bind(name, |builder| builder.pattern(inner)),
@@ -108,7 +110,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn bind(&mut self, name: &'a Name, inner: impl FnOnce(&mut Self) -> Outcome<Part<'a>>) -> Outcome<Part<'a>> {
+    pub fn bind(&mut self, name: &'a Name, inner: impl FnOnce(&mut Self) -> Outcome<Part<'a>>) -> Outcome<Part<'a>> {
         let entry = self.names.entry(&name.text);
         let binder = entry.index() as u32;
         entry.or_insert(name);
@@ -124,13 +126,19 @@ impl<'a> Builder<'_, 'a> {
         for part in parts {
             let (ordered, more) = read(self, part)?;
             sequence.push(ordered);
-            for (binder, (name, levels)) in more {
-                if let Some((first, _)) = shapes.insert(binder, (name, levels)) {
-                    return Err(self.checker.bound_twice(name, first));
-                }
-            }
+            self.add_binders(&mut shapes, more)?;
         }
         Ok((Ordered::Sequence(sequence), shapes))
+    }
+
+    /// Adds those of a part that is on the same path as the ones before.
+    pub fn add_binders(&mut self, shapes: &mut Shapes<'a>, more: Shapes<'a>) -> Outcome<()> {
+        for (binder, (name, levels)) in more {
+            if let Some((first, _)) = shapes.insert(binder, (name, levels)) {
+                return Err(self.checker.bound_twice(name, first));
+            }
+        }
+        Ok(())
     }
 
     fn choice<T>(&mut self, branches: &'a [T], read: fn(&mut Self, &'a T) -> Outcome<Part<'a>>) -> Outcome<Part<'a>> {
