@@ -124,7 +124,13 @@ impl<'a> Checker<'a> {
         self.expand(index, arguments.iter().cloned().map(TypeName::Parameter).collect(), Some(arguments), used_at)
     }
 
-    fn expand(&mut self, index: usize, meanings: Vec<TypeName>, arguments: Option<Vec<Type>>, used_at: Span) -> Outcome<Type> {
+    fn expand(
+        &mut self,
+        index: usize,
+        meanings: Vec<TypeName>,
+        arguments: Option<Vec<Type>>,
+        used_at: Span,
+    ) -> Outcome<Type> {
         self.require_regular(index, &arguments, used_at)?;
         let (Alias { parameters, body, frame, .. }, outer) = (&self.aliases[index], self.scopes.current);
         let (parameters, body) = (*parameters, *body);
@@ -156,7 +162,9 @@ impl<'a> Checker<'a> {
                 .related(name.span, "declared here")
         };
         let is_same = |step: &Step| step.alias == index && arguments.is_some() && step.arguments == *arguments;
-        if let Some((at, open)) = (0..).zip(&state.path).find_map(|(at, step)| Some((at, step.under_way.filter(|_| is_same(step))?))) {
+        if let Some((at, open)) =
+            (0..).zip(&state.path).find_map(|(at, step)| Some((at, step.under_way.filter(|_| is_same(step))?)))
+        {
             if open < state.open_elements && at >= state.out_of_reach {
                 state.looped = true;
                 return Err(Stop::Reported);
@@ -246,8 +254,11 @@ impl<'a> Checker<'a> {
         let mentioned = self.sets.mentioned(set)?;
         if let Some(opaque) = mentioned.opaque.first() {
             let shown = self.type_of_opaque(opaque)?.map_or("an opaque value".into(), |ty| self.describe(&ty));
-            let message = format!("an operand of `&`, `-` or a quotient must hold nothing opaque, but this holds {shown}");
-            return self.refuse(Diagnostic::error(Code::OpaqueInSequence, span, message).help("write the result out as a union"));
+            let message =
+                format!("an operand of `&`, `-` or a quotient must hold nothing opaque, but this holds {shown}");
+            return self.refuse(
+                Diagnostic::error(Code::OpaqueInSequence, span, message).help("write the result out as a union"),
+            );
         }
         self.expansions.operands.extend(mentioned.unfinished.then_some((set, span)));
         Ok(!mentioned.unfinished)

@@ -154,7 +154,8 @@ impl<'a> Checker<'a> {
                         .filter(|span| !self.modules.is_standard(span.file) && !is_generic),
                     ..Slot::new(format!("the argument `{}` of {who}", parameter.name.text))
                 });
-                let (slots, inference) = (slots.collect::<Vec<_>>(), Inference::new(&syntax.type_parameters, &who, span));
+                let (slots, inference) =
+                    (slots.collect::<Vec<_>>(), Inference::new(&syntax.type_parameters, &who, span));
                 if !type_arguments.is_empty() {
                     summary = self.with_type_arguments(&summary, &inference, type_arguments)?;
                 }

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use typed_arena::Arena;
 
 use super::aliases::{Alias, Expansions};
-use super::contents::Kinds;
 use super::blame::Source;
+use super::contents::Kinds;
 use super::effect::Effect;
 use super::flow::Flow;
 use super::functions::Activation;

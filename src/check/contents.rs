@@ -14,7 +14,8 @@ pub type Kinds = IndexMap<Type, Type>;
 
 /// What stands before each part, and after the last.
 fn around(open: &str, labels: Vec<String>, close: &str) -> Vec<String> {
-    let separated = labels.into_iter().enumerate().map(|(at, label)| format!("{}{label}", if at == 0 { open } else { ", " }));
+    let separated =
+        labels.into_iter().enumerate().map(|(at, label)| format!("{}{label}", if at == 0 { open } else { ", " }));
     let mut pieces: Vec<String> = separated.collect();
     pieces.push(if pieces.is_empty() { format!("{open}{close}") } else { close.into() });
     pieces
@@ -47,11 +48,19 @@ impl Checker<'_> {
             Type::List(_) => around("List[", unlabelled, "]"),
             Type::Map(..) => around("Map[", unlabelled, "]"),
             Type::Tuple(_) => around("(", unlabelled, ")"),
-            Type::Record(fields, _) => around("(", fields.sorted.iter().map(|name| field_name(name) + ": ").collect(), ")"),
-            Type::Abstract(name, parts) if !parts.is_empty() => around(&(self.abstract_name(name) + "["), unlabelled, "]"),
+            Type::Record(fields, _) => {
+                around("(", fields.sorted.iter().map(|name| field_name(name) + ": ").collect(), ")")
+            }
+            Type::Abstract(name, parts) if !parts.is_empty() => {
+                around(&(self.abstract_name(name) + "["), unlabelled, "]")
+            }
             Type::Function(signature) => {
                 let prints = (signature.prints != Term::EMPTY).then(|| " prints ".to_string());
-                around("fn(", unlabelled[1..].into(), ") -> ").into_iter().chain(prints).chain([String::new()]).collect()
+                around("fn(", unlabelled[1..].into(), ") -> ")
+                    .into_iter()
+                    .chain(prints)
+                    .chain([String::new()])
+                    .collect()
             }
             Type::Abstract(name, _) => vec![self.abstract_name(name)],
             Type::Int | Type::Float | Type::Bool => vec![self.describe(ty)],
@@ -93,7 +102,8 @@ impl Checker<'_> {
     pub fn kinds_inside(&mut self, ty: &Type) -> Search<Vec<Type>> {
         let mut kinds = Vec::new();
         if let &Type::Sequence(set) = ty {
-            kinds.extend(self.sets.mentioned(set)?.opaque.iter().map(|opaque| self.kinds[opaque.kind as usize].clone()));
+            kinds
+                .extend(self.sets.mentioned(set)?.opaque.iter().map(|opaque| self.kinds[opaque.kind as usize].clone()));
         }
         for part in ty.parts() {
             kinds.extend(self.kinds_inside(part)?);

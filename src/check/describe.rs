@@ -48,7 +48,9 @@ impl Checker<'_> {
     /// What sort of value it is, for a message that is not about which texts it holds.
     pub fn describe_kind(&mut self, ty: &Type) -> String {
         match ty {
-            &Type::Sequence(set) if self.sets.is_subset(set, Term::STR) == Ok(false) => "a sequence with elements".into(),
+            &Type::Sequence(set) if self.sets.is_subset(set, Term::STR) == Ok(false) => {
+                "a sequence with elements".into()
+            }
             Type::Sequence(_) => "text".into(),
             Type::Int | Type::Option(_) => format!("an {}", self.describe(ty)),
             Type::Tuple(_) => format!("a tuple {}", self.describe(ty)),
@@ -124,7 +126,10 @@ impl Checker<'_> {
         }
         for (name, arguments, set) in instances.into_iter().take(MOST_INSTANCES) {
             let arguments: Vec<String> = arguments.iter().map(|ty| self.describe_with(ty, &names)).collect();
-            names.extend((!arguments.iter().any(|shown| shown.contains(" such as "))).then(|| (format!("{name}[{}]", arguments.join(", ")), set)));
+            names.extend(
+                (!arguments.iter().any(|shown| shown.contains(" such as ")))
+                    .then(|| (format!("{name}[{}]", arguments.join(", ")), set)),
+            );
         }
         names
     }

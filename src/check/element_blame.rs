@@ -96,7 +96,9 @@ impl Checker<'_> {
         expected.extend(names.map(|entry| format!("`<{}>`", entry.0)));
         expected.extend((next.elements().others != Formula::FALSE).then(|| "an element".into()));
         let met = match items.get(right) {
-            Some(Item::Element(child, _)) if next.elements().of_name(child) == Formula::FALSE => format!("has `<{child}>`"),
+            Some(Item::Element(child, _)) if next.elements().of_name(child) == Formula::FALSE => {
+                format!("has `<{child}>`")
+            }
             Some(item) => format!("has {}", literal(&Word(vec![item.clone()]))),
             None => "ends".into(),
         };
@@ -110,7 +112,10 @@ impl Checker<'_> {
                 return Ok(Some(format!("`<{tag}>` has no attribute `{name}` in the type")));
             } else if !self.sets.is_subset(text, allowed)? {
                 let allowed = self.describe_set(allowed);
-                return Ok(Some(format!("the attribute `{name}` of `<{tag}>` must be {allowed}, not {}", quote(value))));
+                return Ok(Some(format!(
+                    "the attribute `{name}` of `<{tag}>` must be {allowed}, not {}",
+                    quote(value)
+                )));
             }
         }
         let missing = shape.attributes.iter().find(|it| !it.optional && given.iter().all(|(name, _)| *name != it.name));

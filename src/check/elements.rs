@@ -10,7 +10,11 @@ use crate::regular::{Attribute, Content, Elements, Formula, Names, Shape, Term};
 use crate::syntax::ast::{self, ElementPattern, Name, Pattern, PatternKind};
 
 pub fn names_of(written: &[Name]) -> Names {
-    if written.is_empty() { Names::ALL } else { Names::Only(written.iter().map(|name| name.text.as_str().into()).collect()) }
+    if written.is_empty() {
+        Names::ALL
+    } else {
+        Names::Only(written.iter().map(|name| name.text.as_str().into()).collect())
+    }
 }
 
 pub fn attribute_of<T>(written: &ast::Attribute<T>, text: Term) -> Attribute {
@@ -56,9 +60,12 @@ impl<'a> Checker<'a> {
         if matches!(value.ty, Type::Sequence(_) | Type::Error) {
             return self.sequence_set(&value, "content").map(|set| (value.code, set));
         }
-        let message = format!("{} can be an element's whole content, but not part of it", self.describe_kind(&value.ty));
+        let message =
+            format!("{} can be an element's whole content, but not part of it", self.describe_kind(&value.ty));
         let help = match value.ty {
-            Type::Int | Type::Float | Type::Bool => "write it into a string, \"${…}\", or give it an element of its own",
+            Type::Int | Type::Float | Type::Bool => {
+                "write it into a string, \"${…}\", or give it an element of its own"
+            }
             Type::List(_) => "`join(list, \"\")` makes one sequence of a list of them",
             Type::Option(_) => "it may be `None`: give a default, as in `?? \"\"`",
             _ => "give it an element of its own",
@@ -75,10 +82,16 @@ impl<'a> Checker<'a> {
                 value.take().code
             }
             (Type::Option(_), false) => {
-                let error = Diagnostic::error(Code::TypeMismatch, value.span, format!("{what} must be text, but this is an option"));
+                let error = Diagnostic::error(
+                    Code::TypeMismatch,
+                    value.span,
+                    format!("{what} must be text, but this is an option"),
+                );
                 return self.refuse(error.help(format!("write `{name}?=` to leave it out when it is `None`")));
             }
-            (ty, true) if !ty.is_never() => return self.wrong_kind(&value, &what, "an option, after `?=`", &Type::option(Type::STR)),
+            (ty, true) if !ty.is_never() => {
+                return self.wrong_kind(&value, &what, "an option, after `?=`", &Type::option(Type::STR));
+            }
             _ => Expr::Some(Box::new(value.take().code)),
         };
         Ok(((name.clone(), code), attribute_of(attribute, self.text_set(&value, &what)?)))

@@ -91,7 +91,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Notes what the variables in `pattern` must be for `given` to be narrower than it, wider, or equal.
-    fn constrain(&mut self, inference: &mut Inference, pattern: &Type, given: &Type, variance: Variance) -> Outcome<()> {
+    fn constrain(
+        &mut self,
+        inference: &mut Inference,
+        pattern: &Type,
+        given: &Type,
+        variance: Variance,
+    ) -> Outcome<()> {
         let (mut pending, mut seen) = (vec![(pattern.clone(), given.clone(), variance)], HashSet::default());
         while let Some(next) = pending.pop() {
             if !seen.insert(next.clone()) {
@@ -102,7 +108,9 @@ impl<'a> Checker<'a> {
                 inference.below[at].extend((variance != Variance::Wider).then(|| given.clone()));
                 inference.above[at].extend((variance != Variance::Narrower).then_some(given));
             } else if let (&Type::Sequence(asked), &Type::Sequence(offered)) = (&pattern, &given) {
-                for meeting in if self.sets.mentions_opaque(asked)? { self.sets.meetings(offered, asked)? } else { Vec::new() } {
+                for meeting in
+                    if self.sets.mentions_opaque(asked)? { self.sets.meetings(offered, asked)? } else { Vec::new() }
+                {
                     let types = self.type_of_content(meeting.asked)?.zip(self.type_of_content(meeting.offered)?);
                     pending.extend(types.map(|(asked, offered)| (asked, offered, variance)));
                 }
@@ -123,7 +131,9 @@ impl<'a> Checker<'a> {
                     let (a, b) = (self.describe_kind(&value), self.describe_kind(ty));
                     let message = format!("`{}` of {} would have to be both {a} and {b}", name.text, inference.who);
                     let error = Diagnostic::error(Code::TypeMismatch, inference.span, message);
-                    return self.refuse(error.related(name.span, "declared here").help("a type variable stands for one type in a call"));
+                    return self.refuse(
+                        error.related(name.span, "declared here").help("a type variable stands for one type in a call"),
+                    );
                 };
                 value = joined;
             }
@@ -145,7 +155,8 @@ impl<'a> Checker<'a> {
             values[at] = inference.variables[at].clone();
             let general = self.substituted(&summary.result, &inference.variables, &values)?;
             if !instance.result.is_subtype(&general, &mut self.sets)? {
-                let message = format!("nothing here says what `{}` of {} is", inference.declared[at].text, inference.who);
+                let message =
+                    format!("nothing here says what `{}` of {} is", inference.declared[at].text, inference.who);
                 let error = Diagnostic::error(Code::TypeMismatch, inference.span, message);
                 return self.refuse(error.help("write the type arguments in brackets after the function's name"));
             }
@@ -186,7 +197,10 @@ impl<'a> Checker<'a> {
                 arguments.push(Typed::error(argument.span));
                 continue;
             }
-            let is_generic = |part: &Type| inference.variables.contains(part) || matches!(part, &Type::Sequence(set) if !self.sets.is_plainly_text(set));
+            let is_generic = |part: &Type| {
+                inference.variables.contains(part)
+                    || matches!(part, &Type::Sequence(set) if !self.sets.is_plainly_text(set))
+            };
             let want = if parameter.contains(&is_generic) { Want::Value } else { Want::Like(parameter) };
             arguments.push(self.expr(argument, want));
             self.constrain(&mut inference, parameter, &arguments[at].ty, Variance::Narrower)?;
@@ -204,7 +218,8 @@ impl<'a> Checker<'a> {
                 })
             });
             let grown = outcome.and_then(|()| self.solution(&trial));
-            let settled = grown.as_ref().map_or(Ok(true), |grown| self.all_fit(summary, &trial, grown, &late, &arguments))?;
+            let settled =
+                grown.as_ref().map_or(Ok(true), |grown| self.all_fit(summary, &trial, grown, &late, &arguments))?;
             if settled || pass + 1 == MOST_PASSES || diagnostics.iter().any(Diagnostic::is_error) {
                 self.diagnostics.extend(diagnostics);
                 grown?;

@@ -71,7 +71,9 @@ impl<'a> Checker<'a> {
                     Type::Int => r"the text of a whole number is /-?\d+/",
                     Type::Float => "the text of a number is json::Number",
                     Type::Bool => r#"the text of a Bool is "true" | "false""#,
-                    _ => "only sequences can be joined, repeated or combined; an element, tuple or record keeps a value apart",
+                    _ => {
+                        "only sequences can be joined, repeated or combined; an element, tuple or record keeps a value apart"
+                    }
                 };
                 self.refuse(self.advised(Diagnostic::error(Code::OpaqueInSequence, span, message).help(help), ty))
             }
@@ -87,7 +89,8 @@ impl<'a> Checker<'a> {
     /// The sets, and whether all are finished.
     fn operands(&mut self, written: [&'a Pattern; 2], setting: Setting) -> Outcome<(Vec<Term>, bool)> {
         let sets = self.written_sets(written, setting)?;
-        let finished = self.require_plain_operand(sets[0], written[0].span)? & self.require_plain_operand(sets[1], written[1].span)?;
+        let finished = self.require_plain_operand(sets[0], written[0].span)?
+            & self.require_plain_operand(sets[1], written[1].span)?;
         Ok((sets, finished))
     }
 

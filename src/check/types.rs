@@ -310,7 +310,8 @@ pub fn widened_set(before: Term, after: Term, coarsely: Option<Mark>, sets: &mut
         let new = sets.items_without(&items, &known);
         let new = sets.alternatives(new.elements())?;
         if !new.is_empty() {
-            let growing: Vec<ItemSet> = new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
+            let growing: Vec<ItemSet> =
+                new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
             let growing = sets.all_items_of(&growing);
             items = sets.merged_by_name(&items, growing.elements())?;
         }

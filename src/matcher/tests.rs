@@ -136,7 +136,7 @@ fn random_class(rng: &mut Rng) -> ItemSet {
         }
         _ => CharSet::of(&(0..rng.usize(1..6)).map(|_| letter(rng)).collect::<String>()),
     };
-    if rng.bool() { chars.into() } else { ItemSet::all().minus(&chars.into()) }
+    if rng.bool() { chars.into() } else { ItemSet::with_all_elements(chars.complement()) }
 }
 
 fn random_pattern(rng: &mut Rng, depth: u32, binds: bool) -> Ordered {

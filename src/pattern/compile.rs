@@ -143,7 +143,9 @@ impl<'a> Builder<'a> {
                 self.number_tags(body);
             }
             Ordered::Repeat { body, lists, .. } => {
-                self.tags.extend(lists.iter().flat_map(|&repeat| [Tag::BeginRepeat { repeat }, Tag::EndIteration { repeat }]));
+                self.tags.extend(
+                    lists.iter().flat_map(|&repeat| [Tag::BeginRepeat { repeat }, Tag::EndIteration { repeat }]),
+                );
                 self.number_tags(body);
             }
             Ordered::Item(_) | Ordered::Look(_) | Ordered::Longest(_) => {}

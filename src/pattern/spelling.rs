@@ -20,7 +20,8 @@ pub fn respell(algebra: &mut Algebra, pattern: &Ordered, subject: Term, exact: &
     let mut found = vec![[Term::NEVER; 2]; exact.len()];
     _ = algebra.briefly(SPELLING_STEPS, |algebra| propagate(algebra, pattern, subject, &mut found));
     for (exact, spellings) in exact.iter_mut().zip(found) {
-        let mut is_equal = |spelled: &Term| algebra.briefly(SPELLING_STEPS, |it| it.is_equal(*spelled, *exact)) == Ok(true);
+        let mut is_equal =
+            |spelled: &Term| algebra.briefly(SPELLING_STEPS, |it| it.is_equal(*spelled, *exact)) == Ok(true);
         *exact = spellings.into_iter().find(&mut is_equal).unwrap_or(*exact);
     }
 }

@@ -13,6 +13,7 @@ type Bound = Vec<(u32, String)>;
 /// Every way to match from `at`, the preferred first: where it ends, and what it binds.
 fn parses(algebra: &mut Algebra, pattern: &Ordered, text: &str, at: usize) -> Vec<(usize, Bound)> {
     match pattern {
+        Ordered::Element { .. } => unreachable!("these patterns are of text"),
         Ordered::Item(set) => {
             text[at..].chars().take(1).filter(|&c| set.chars().contains(c)).map(|_| (at + 1, Vec::new())).collect()
         }

@@ -139,7 +139,8 @@ impl Builder<'_> {
             return Ok(vec![Vec::new(); usize::from(formula == Formula::TRUE)]);
         }
         let offered = self.algebra.shared_items(offered, &Elements::new(&names, Formula::TRUE).into());
-        let (all, passing) = (self.algebra.item(offered.clone()), self.algebra.item(Elements::new(&names, formula).into()));
+        let (all, passing) =
+            (self.algebra.item(offered.clone()), self.algebra.item(Elements::new(&names, formula).into()));
         // Input that is held to a type has yet to show that it is within any.
         if self.names.is_none() {
             let shared = self.algebra.and(all, passing);

@@ -92,14 +92,22 @@ impl Matches {
                     continue;
                 };
                 for &(offered, rest) in moves.iter() {
-                    edges.extend(algebra.true_overlap(set, offered)?.map(|shared| (algebra.one_of(shared), (to, rest))));
+                    edges
+                        .extend(algebra.true_overlap(set, offered)?.map(|shared| (algebra.one_of(shared), (to, rest))));
                 }
             }
             Ok(node.accepting && algebra.is_nullable(rest))
         })?;
         let tag_at = |&(node, _): &(u32, Term)| parses.0[node as usize].tag.map(|tag| automaton.tags[tag as usize]);
         let live = graph.leads_to_acceptance(|_| true);
-        Ok(Matches { tags: states.iter().map(tag_at).collect(), graph, live, inner: Vec::new(), opaque: Vec::new(), exact: true })
+        Ok(Matches {
+            tags: states.iter().map(tag_at).collect(),
+            graph,
+            live,
+            inner: Vec::new(),
+            opaque: Vec::new(),
+            exact: true,
+        })
     }
 
     fn states_at(&self, tag: Tag) -> impl Iterator<Item = u32> {

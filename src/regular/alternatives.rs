@@ -20,6 +20,14 @@ pub struct Product {
     pub needs_other: Option<Vec<XmlName>>,
 }
 
+impl Product {
+    /// What its shape holds and it does not, if anything, whatever the content.
+    pub fn excess(&self, content: Content) -> Option<Shape> {
+        let any = |name: &XmlName| Attribute { name: name.clone(), optional: true, text: Term::STR };
+        Some(Shape::new(self.needs_other.as_ref()?.iter().map(any).collect(), false, content))
+    }
+}
+
 pub(super) type Products = HashMap<Clause, Rc<[Product]>>;
 
 impl Algebra {
@@ -31,7 +39,8 @@ impl Algebra {
         let shapes = clause.iter().map(|&(fact, holds)| Ok((self.shape(fact)?, holds)));
         let mut shapes: Vec<(Rc<Shape>, bool)> = shapes.collect::<Search<_>>()?;
         shapes.sort_by_key(|shape| !shape.1);
-        let mut names: Vec<XmlName> = shapes.iter().flat_map(|shape| &shape.0.attributes).map(|it| it.name.clone()).collect();
+        let mut names: Vec<XmlName> =
+            shapes.iter().flat_map(|shape| &shape.0.attributes).map(|it| it.name.clone()).collect();
         names.sort();
         names.dedup();
         let attributes = names.iter().map(|name| Attribute { name: name.clone(), optional: true, text: Term::STR });
@@ -118,23 +127,21 @@ impl Algebra {
         Ok(())
     }
 
-    /// Names and shapes whose elements are those of the set, each with some. The one thing lost is that an element
-    /// must have an attribute of no particular name.
-    pub fn alternatives(&mut self, elements: &Elements) -> Search<Vec<(Names, Shape)>> {
+    /// Names and products whose elements are just those of the set, each with some.
+    pub(super) fn exact_alternatives(&mut self, elements: &Elements) -> Search<Vec<(Names, Product)>> {
         self.question(|algebra| {
             let mut alternatives = Vec::new();
             for (names, formula) in elements.groups() {
                 for clause in algebra.clauses(formula)?.iter() {
-                    for Product { shape, .. } in algebra.products(clause)?.iter() {
-                        let Content { mut sequences, mut opaque } = shape.content;
-                        if algebra.is_empty(sequences)? {
-                            sequences = Term::NEVER;
+                    for mut product in algebra.products(clause)?.iter().cloned() {
+                        let content = &mut product.shape.content;
+                        if algebra.is_empty(content.sequences)? {
+                            content.sequences = Term::NEVER;
                         }
-                        if algebra.opaque_types(opaque)?.is_empty() {
-                            opaque = Formula::FALSE;
+                        if algebra.opaque_types(content.opaque)?.is_empty() {
+                            content.opaque = Formula::FALSE;
                         }
-                        let content = Content { sequences, opaque };
-                        alternatives.extend((content != Content::NEVER).then(|| (names.clone(), shape.with_content(content))));
+                        alternatives.extend((*content != Content::NEVER).then(|| (names.clone(), product)));
                     }
                 }
             }
@@ -142,12 +149,21 @@ impl Algebra {
         })
     }
 
+    /// Names and shapes whose elements are those of the set, each with some. The one thing lost is that an element
+    /// must have an attribute of no particular name.
+    pub fn alternatives(&mut self, elements: &Elements) -> Search<Vec<(Names, Shape)>> {
+        Ok(self.exact_alternatives(elements)?.into_iter().map(|(names, product)| (names, product.shape)).collect())
+    }
+
     /// All that the elements of a set hold.
     pub fn contents(&mut self, items: &ItemSet) -> Search<Content> {
         let alternatives = self.alternatives(items.elements())?;
         let sequences = self.union(alternatives.iter().map(|(_, shape)| shape.content.sequences));
         let opaque = alternatives.iter().map(|(_, shape)| shape.content.opaque);
-        Ok(Content { sequences, opaque: opaque.fold(Formula::FALSE, |all, more| self.combine(Operation::Or, all, more)) })
+        Ok(Content {
+            sequences,
+            opaque: opaque.fold(Formula::FALSE, |all, more| self.combine(Operation::Or, all, more)),
+        })
     }
 
     /// All that an attribute can be, in the elements of a set that have it.

@@ -41,10 +41,6 @@ pub(super) struct Formulas {
 impl Formula {
     pub const FALSE: Formula = Formula(0);
     pub const TRUE: Formula = Formula(1);
-
-    pub fn from_bool(truth: bool) -> Formula {
-        Formula(truth.into())
-    }
 }
 
 impl Algebra {
@@ -53,7 +49,11 @@ impl Algebra {
     }
 
     fn decision(&mut self, fact: u32, yes: Formula, no: Formula) -> Formula {
-        if yes == no { yes } else { Formula(2 + self.formulas.decisions.insert_full(Decision { fact, yes, no }).0 as u32) }
+        if yes == no {
+            yes
+        } else {
+            Formula(2 + self.formulas.decisions.insert_full(Decision { fact, yes, no }).0 as u32)
+        }
     }
 
     fn top(&self, formula: Formula) -> Option<Decision> {
@@ -63,7 +63,9 @@ impl Algebra {
     /// The highest fact of two formulas, and each of them where it holds and where it does not.
     fn cases(&self, a: Formula, b: Formula) -> Option<(u32, [(Formula, Formula); 2])> {
         let fact = [a, b].into_iter().filter_map(|formula| self.top(formula)).map(|top| top.fact).max()?;
-        let cases = |formula| self.top(formula).filter(|top| top.fact == fact).map_or((formula, formula), |top| (top.yes, top.no));
+        let cases = |formula| {
+            self.top(formula).filter(|top| top.fact == fact).map_or((formula, formula), |top| (top.yes, top.no))
+        };
         Some((fact, [cases(a), cases(b)]))
     }
 

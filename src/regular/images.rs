@@ -110,8 +110,11 @@ impl Substitution<'_> {
                     parts.push(elements.into());
                     continue;
                 }
-                for (_, shape) in self.algebra.alternatives(&elements)? {
-                    parts.push(Elements::new(&names, self.shape(shape)?).into());
+                for (_, product) in self.algebra.exact_alternatives(&elements)? {
+                    let excess = product.excess(Content::WHATEVER).map(|shape| self.algebra.having_shape(shape));
+                    let image = self.shape(product.shape)?;
+                    let image = self.algebra.combine(Operation::Minus, image, excess.unwrap_or(Formula::FALSE));
+                    parts.push(Elements::new(&names, image).into());
                 }
             }
         }
@@ -150,7 +153,8 @@ impl Algebra {
     /// `growing` become one shape for each name, which holds any arrangement of what any of them held.
     pub fn merged_by_name(&mut self, items: &ItemSet, growing: &Elements) -> Search<ItemSet> {
         self.question(|algebra| {
-            let mut merging = Merging { algebra, growing, merged: IndexMap::new(), seen: HashSet::default(), pending: Vec::new() };
+            let mut merging =
+                Merging { algebra, growing, merged: IndexMap::new(), seen: HashSet::default(), pending: Vec::new() };
             let outermost = merging.items(items)?;
             while let Some((key, shape)) = merging.pending.pop() {
                 let inside = merging.algebra.items_in(shape.content.sequences)?;
@@ -184,7 +188,8 @@ impl Algebra {
         let child = self.item(child);
         let only_opaque = shapes.iter().all(|shape| shape.content.sequences == Term::NEVER);
         let sequences = if only_opaque { Term::NEVER } else { self.star(child) };
-        let opaque = shapes.iter().fold(Formula::FALSE, |all, shape| self.combine(Operation::Or, all, shape.content.opaque));
+        let opaque =
+            shapes.iter().fold(Formula::FALSE, |all, shape| self.combine(Operation::Or, all, shape.content.opaque));
         Ok(Shape::new(attributes, shapes.iter().any(|shape| shape.open), Content { sequences, opaque }))
     }
 }

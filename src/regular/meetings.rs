@@ -50,7 +50,11 @@ impl Algebra {
                 let head = self.element(&names, shape.with_content(Content::WHATEVER));
                 let elements = self.shared_items(&named, &head);
                 let offered = self.contents(&elements)?;
-                meetings.extend((offered != Content::NEVER).then_some(Meeting { elements, offered, asked: shape.content }));
+                meetings.extend((offered != Content::NEVER).then_some(Meeting {
+                    elements,
+                    offered,
+                    asked: shape.content,
+                }));
             }
         }
         Ok(meetings)

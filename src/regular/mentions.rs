@@ -34,7 +34,9 @@ impl Algebra {
             self.facts_in(content.opaque).into_iter().map(Part::Opaque).chain([Part::Term(content.sequences)])
         };
         let terms = match part {
-            Part::Shape(fact) => return self.shape(fact).map_or(Vec::new(), |shape| of_content(shape.content).collect()),
+            Part::Shape(fact) => {
+                return self.shape(fact).map_or(Vec::new(), |shape| of_content(shape.content).collect());
+            }
             Part::Opaque(fact) => return self.opaque(fact).parts.iter().flat_map(|part| of_content(part.0)).collect(),
             Part::Term(term) if self.is_plainly_text(term) => Vec::new(),
             Part::Term(term) => match *self.node(term) {

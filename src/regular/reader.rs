@@ -78,12 +78,19 @@ impl<'a> Reader<'a> {
                 branches.push(Form::Name(name.clone()));
             }
         }
-        for (names, shape) in self.algebra.briefly(10 * NAMING_STEPS, |algebra| algebra.alternatives(set.elements())).ok()? {
-            let own = self.algebra.element(&names, shape.clone());
+        let alternatives =
+            self.algebra.briefly(10 * NAMING_STEPS, |algebra| algebra.exact_alternatives(set.elements()));
+        for (names, product) in alternatives.ok()? {
+            let own = self.algebra.element(&names, product.shape.clone());
             let own = self.algebra.item(own);
+            let own = self.algebra.and(own, whole);
             if !self.is_within(own, covered) {
                 covered = self.algebra.or(covered, own);
-                branches.push(self.element(&names, shape)?);
+                let form = self.element(&names, product.shape.clone())?;
+                branches.push(match product.excess(Content::of(Term::PLAIN)) {
+                    Some(excess) => Form::Operator(Box::new(form), '-', Box::new(self.element(&names, excess)?)),
+                    None => form,
+                });
             }
         }
         Some(Form::choice(branches))
@@ -101,7 +108,8 @@ impl<'a> Reader<'a> {
             Names::Only(names) => Form::Name(format!("<{}{}", names.join("|"), rest?)),
             Names::Except(names) if names.is_empty() => Form::Name(format!("<_{}", rest?)),
             Names::Except(names) => {
-                let [any, excepted] = ["_".into(), names.join("|")].map(|names| Some(format!("<{names}{}", rest.as_ref()?)));
+                let [any, excepted] =
+                    ["_".into(), names.join("|")].map(|names| Some(format!("<{names}{}", rest.as_ref()?)));
                 Form::Operator(Box::new(Form::Name(any?)), '-', Box::new(Form::Name(excepted?)))
             }
         })
@@ -111,7 +119,8 @@ impl<'a> Reader<'a> {
     fn shape(&mut self, shape: &Shape) -> Option<String> {
         let mut text = String::new();
         for attribute in &shape.attributes {
-            let (sign, value) = (if attribute.optional { "?=" } else { "=" }, self.written(attribute.text, Level::Repeat)?);
+            let (sign, value) =
+                (if attribute.optional { "?=" } else { "=" }, self.written(attribute.text, Level::Repeat)?);
             text += &format!(" {}{sign}{value}", attribute.name);
         }
         Some(format!("{text}{}>[{}]", if shape.open { " .." } else { "" }, self.content(shape.content)?))
@@ -210,4 +219,3 @@ impl<'a> Reader<'a> {
         edges.remove(&(entry, exit))
     }
 }
-

@@ -105,7 +105,9 @@ impl Shape {
     pub fn attribute(&self, name: &XmlName) -> Attribute {
         match self.attributes.binary_search_by(|attribute| attribute.name.cmp(name)) {
             Ok(at) => self.attributes[at].clone(),
-            Err(_) => Attribute { name: name.clone(), optional: true, text: if self.open { Term::STR } else { Term::NEVER } },
+            Err(_) => {
+                Attribute { name: name.clone(), optional: true, text: if self.open { Term::STR } else { Term::NEVER } }
+            }
         }
     }
 

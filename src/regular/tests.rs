@@ -142,7 +142,7 @@ fn a_hopeless_search_says_so() {
 #[test]
 fn an_element_is_not_text() {
     let witness = Algebra::default().counterexample(Term::ANY, Term::STR);
-    assert_eq!(witness, Ok(Some(Word(vec![Item::Element]))));
+    assert_eq!(witness.unwrap().unwrap().to_string(), "<a/>");
 }
 
 #[test]

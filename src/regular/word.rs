@@ -62,7 +62,8 @@ impl Word {
     }
 
     pub fn has_attributes(&self) -> bool {
-        let has = |body: &Body| !body.attributes.is_empty() || (body.cost.size < 10_000 && body.content.has_attributes());
+        let has =
+            |body: &Body| !body.attributes.is_empty() || (body.cost.size < 10_000 && body.content.has_attributes());
         self.0.iter().any(|item| matches!(item, Item::Element(_, body) if has(body)))
     }
 
@@ -112,7 +113,10 @@ fn write_escaped(c: char, out: &mut String) -> fmt::Result {
 impl fmt::Display for Word {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         if self.is_text() {
-            return self.0.iter().try_for_each(|item| if let Item::Char(c) = item { out.write_char(*c) } else { Ok(()) });
+            return self
+                .0
+                .iter()
+                .try_for_each(|item| if let Item::Char(c) = item { out.write_char(*c) } else { Ok(()) });
         }
         let mut xml = String::new();
         self.write_xml(&mut xml)?;

@@ -168,7 +168,8 @@ impl<'a> Checker<'a> {
         subject: Term,
     ) -> Outcome<Vec<Type>> {
         let numbers = first..first + pattern.binders.len() as u32;
-        let mut sets: Vec<Term> = numbers.clone().map(|binder| matches.bound(&mut self.sets, binder)).collect::<Search<_>>()?;
+        let mut sets: Vec<Term> =
+            numbers.clone().map(|binder| matches.bound(&mut self.sets, binder)).collect::<Search<_>>()?;
         respell(&mut self.sets, whole, subject, &mut sets);
         let typed = numbers.zip(sets).zip(&pattern.binders).map(|((binder, sequences), (name, _))| {
             let opaque = matches.bound_opaque(&mut self.sets, binder);
@@ -205,11 +206,15 @@ impl<'a> Checker<'a> {
         let locals = pattern.binders.iter().zip(types).map(|((name, levels), taken)| {
             let wrap = |ty, optional: &bool| if *optional { Type::option(ty) } else { ty };
             let (innermost, lists) = levels.split_last().expect("a binder has at least its text");
-            let ty =
-                lists.iter().rfold(wrap(taken, innermost), |ty, optional| wrap(Type::list(ty), optional));
+            let ty = lists.iter().rfold(wrap(taken, innermost), |ty, optional| wrap(Type::list(ty), optional));
             (self.add_binder(name, ty, binders), levels.clone())
         });
-        TextArm { ordered: pattern.ordered.clone(), subject, binders: locals.collect(), repeats: pattern.repeats.clone() }
+        TextArm {
+            ordered: pattern.ordered.clone(),
+            subject,
+            binders: locals.collect(),
+            repeats: pattern.repeats.clone(),
+        }
     }
 
     pub(super) fn matcher(&mut self, arms: &[TextArm]) -> Outcome<MatcherId> {
@@ -228,7 +233,10 @@ impl<'a> Checker<'a> {
 
     /// A matcher for any sequence of `subject`, with patterns that bind nothing and test nothing opaque.
     pub fn tree_matcher(&mut self, automaton: Automaton, subject: Term) -> Search<MatcherId> {
-        self.add_matcher(automaton, &[TextArm { ordered: Ordered::wildcard(), subject, binders: Vec::new(), repeats: Vec::new() }])
+        self.add_matcher(
+            automaton,
+            &[TextArm { ordered: Ordered::wildcard(), subject, binders: Vec::new(), repeats: Vec::new() }],
+        )
     }
 
     /// A matcher that holds XML input to a type with nothing opaque in it, and can say what was expected.

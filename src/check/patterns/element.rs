@@ -18,7 +18,10 @@ impl<'a> Builder<'_, 'a> {
         for attribute in &element.attributes {
             let (ordered, mut more) = self.pattern(&attribute.value)?;
             let text = language(&mut self.checker.sets, &ordered)?;
-            attributes.push(attribute_of(attribute, self.checker.attribute_text(text, Setting::Pattern, attribute.value.span)?));
+            attributes.push(attribute_of(
+                attribute,
+                self.checker.attribute_text(text, Setting::Pattern, attribute.value.span)?,
+            ));
             more.values_mut().for_each(|(_, levels)| levels[0] |= attribute.optional);
             self.add_binders(&mut shapes, more)?;
             parts.push((Part::Attribute(attribute.name.text.as_str().into()), ordered));
@@ -37,7 +40,9 @@ impl<'a> Builder<'_, 'a> {
         let wildcard = Ok((Ordered::wildcard(), Shapes::new()));
         let is_type = match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Bind { inner: None, .. } => return self.pattern(pattern),
-            PatternKind::Bind { name, inner: Some(inner) } => return self.bind(name, |builder| builder.content(inner, taken)),
+            PatternKind::Bind { name, inner: Some(inner) } => {
+                return self.bind(name, |builder| builder.content(inner, taken));
+            }
             PatternKind::Named { .. } | PatternKind::Function { .. } | PatternKind::TypeOf(_) => true,
             PatternKind::Tuple(_) | PatternKind::Record(_) if super::bound_names(pattern).is_empty() => true,
             PatternKind::Tuple(_) | PatternKind::Record(_) | PatternKind::Some(_) | PatternKind::None => false,

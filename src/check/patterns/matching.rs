@@ -272,7 +272,8 @@ impl<'a> Checker<'a> {
             let set = Space::union(left, &mut self.sets);
             let witness = self.sets.example(set)?.unwrap_or_default();
             if witness.has_attributes() {
-                error = error.note("an element's pattern allows only the attributes that it lists, unless it ends in `..`");
+                error =
+                    error.note("an element's pattern allows only the attributes that it lists, unless it ends in `..`");
             }
             error.witness = Some(witness.to_string());
             let just_it = self.sets.word(&witness.0);
