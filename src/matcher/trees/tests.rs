@@ -67,7 +67,7 @@ fn sequence(rng: &mut Rng, index: u32) -> SequenceTest {
     ]);
     let parts = [Part::Attribute("a".into()), Part::Content].into_iter().filter(|_| index + 1 < SEQUENCES);
     SequenceTest {
-        automaton: Automaton { states, start: StateId(count), sets: chars.into_iter().map(Into::into).collect(), tags },
+        automaton: Automaton { states, start: StateId(count), sets: chars.into_iter().map(Into::into).collect(), tags, entered: Vec::new() },
         elements,
         entered: vec![parts.map(|part| (part, rng.u32(index + 1..SEQUENCES))).collect()],
         shown: None,
