@@ -28,6 +28,8 @@ fn sequence(rng: &mut Rng, index: u32) -> SequenceTest {
     let mut elements = vec![ElementTest::default(); chars.len()];
     for test in &mut elements[..ELEMENT_SETS as usize] {
         test.named = NAMES[..rng.usize(..3)].iter().map(|&name| (name.into(), condition(rng))).collect();
+        // Only a wildcard takes every element, and so an opaque content.
+        test.named.push(("z".into(), Vec::new()));
         test.others = condition(rng);
     }
     let any = chars.len() as u32 - 1;
