@@ -44,6 +44,12 @@ pub const PEOPLE: Kind = Kind {
     }),
 };
 
+pub const ADDRESSES: Kind = Kind {
+    name: "addresses",
+    lines: Layout { start: "<addrbook>\n", piece: |dice| dice.contact("\n  "), end: "</addrbook>\n" },
+    one_line: Some(Layout { start: "<addrbook>", piece: |dice| dice.contact(""), end: "</addrbook>\n" }),
+};
+
 impl Layout {
     /// Writes whole pieces, up to the first that reaches `bytes`.
     pub fn write(&self, path: &Path, bytes: usize, seed: u64) -> io::Result<()> {
@@ -249,6 +255,17 @@ impl Dice {
             false => cell,
         });
         format!("{},{name},{city},{year}-{month:02}-{day:02},{},{note}\n", self.number(7), self.number(3))
+    }
+
+    /// `indent` comes before each part.
+    fn contact(&mut self, indent: &str) -> String {
+        let family = if self.chance(0.1) { self.pick(NON_ASCII) } else { self.pick(NOUNS) };
+        let name = format!("{} {family}{}", self.letters(3..=9), if self.chance(0.02) { " &amp; sons" } else { "" });
+        let email = |dice: &mut Dice| format!("{indent}<email>{}@{}</email>", dice.letters(3..=10), dice.pick(HOSTS));
+        let tel = |dice: &mut Dice| format!("{indent}<tel>+{} {}</tel>", dice.number(2), dice.number(8));
+        let (emails, tel) = (self.several(0..=3, "", email), self.several(0..=1, "", tel));
+        let end = indent.trim_end_matches(' ');
+        format!("<person>{indent}<name>{name}</name>{emails}{tel}{end}</person>{end}")
     }
 
     fn pair(&mut self) -> String {

@@ -7,7 +7,7 @@ mod workloads;
 
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
-use measure::{Program, is_installed, median};
+use measure::{Program, median};
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -57,7 +57,7 @@ fn report(options: &Options) -> io::Result<()> {
     let (peers, missing): (Vec<_>, Vec<_>) = PEERS
         .iter()
         .filter(|peer| chosen.iter().any(|workload| peer.program(workload).is_some()))
-        .partition(|peer| is_installed(peer.name()));
+        .partition(|peer| peer.is_installed());
     missing.iter().for_each(|peer| eprintln!("{} is not installed, and is left out", peer.name()));
 
     let Options { megabytes, rounds, seed, .. } = options;

@@ -2,7 +2,9 @@
 //! for each peer in benches/peers.
 
 use crate::data::{self, Kind};
+use crate::measure::is_installed;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 pub struct Workload {
     pub name: &'static str,
@@ -19,6 +21,7 @@ pub const WORKLOADS: &[Workload] = &[
     Workload { name: "numerals", input: &data::PROSE, as_json: false },
     Workload { name: "pairs", input: &data::PAIRS, as_json: false },
     Workload { name: "csv", input: &data::PEOPLE, as_json: true },
+    Workload { name: "phonebook", input: &data::ADDRESSES, as_json: false },
 ];
 
 /// A tool that takes part in each workload for which it has a program.
@@ -35,6 +38,8 @@ pub const PEERS: &[Peer] = &[
     Peer { command: &["mawk", "-f"], extensions: &["mawk", "awk"] },
     Peer { command: &["frawk", "-B", "cranelift", "-f"], extensions: &["frawk", "awk"] },
     Peer { command: &["mlr", "-s"], extensions: &["mlr"] },
+    Peer { command: &["xsltproc"], extensions: &["xsl"] },
+    Peer { command: &["python3"], extensions: &["py"] },
 ];
 
 fn file(folder: &str, workload: &str, extension: &str) -> PathBuf {
@@ -48,6 +53,13 @@ pub fn script(workload: &str) -> PathBuf {
 impl Peer {
     pub fn name(&self) -> &'static str {
         self.command[0]
+    }
+
+    /// The Python programs need lxml too.
+    pub fn is_installed(&self) -> bool {
+        let has_lxml =
+            || Command::new(self.name()).args(["-c", "import lxml"]).output().is_ok_and(|it| it.status.success());
+        is_installed(self.name()) && (self.extensions != ["py"] || has_lxml())
     }
 
     pub fn program(&self, workload: &Workload) -> Option<PathBuf> {

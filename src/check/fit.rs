@@ -136,7 +136,7 @@ impl Checker<'_> {
     pub fn text_set(&mut self, value: &Typed, what: &str) -> Outcome<Term> {
         let set = self.sequence_set(value, what)?;
         let Some(mismatch) = value.ty.mismatch(&Type::STR, &mut self.sets)? else { return Ok(set) };
-        let error = self.misfit(value, &Type::STR, mismatch, Slot::new(what))?;
+        let error = self.misfit(value, &Type::STR, mismatch, Slot::new(what).help(Self::ELEMENTS_AS_TEXT))?;
         self.refuse(error)
     }
 

@@ -31,6 +31,7 @@ const STANDARD: &[(&str, &str)] = &[
     ("sql", include_str!("../../std/sql.rlm")),
     ("time", include_str!("../../std/time.rlm")),
     ("url", include_str!("../../std/url.rlm")),
+    ("xml", include_str!("../../std/xml.rlm")),
 ];
 
 pub struct Modules<'a> {

@@ -4,7 +4,7 @@ use super::blame::Role;
 use super::checker::{Checker, Outcome};
 use super::expr::{Typed, Want, codes};
 use super::fit::{Slot, conversion_advice};
-use super::program::{Arithmetic, Builtin, Comparison, Expr};
+use super::program::{Arithmetic, Builtin, Comparison, Expr, OnTrees};
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::{self, BinaryOp};
@@ -102,6 +102,10 @@ impl<'a> Checker<'a> {
             if !matches!(op, Comparison::Equal | Comparison::NotEqual) {
                 self.require_order(&left.ty, left.span)?;
                 self.require_order(&right.ty, right.span)?;
+            } else if self.may_hold_elements(&left.ty)? && self.may_hold_elements(&right.ty)? {
+                let equal = Expr::builtin(Builtin::Trees(OnTrees::Equal), codes([left, right]), span);
+                let code = if op == Comparison::Equal { equal } else { Expr::Not(Box::new(equal)) };
+                return Ok(Typed { code, ty: Type::Bool, span });
             }
         }
         Ok(Typed { code: Expr::builtin(builtin, codes([left, right]), span), ty: Type::Bool, span })
@@ -109,7 +113,8 @@ impl<'a> Checker<'a> {
 
     pub fn require_order(&mut self, ty: &Type, span: Span) -> Outcome<()> {
         if ty.is_ordered() {
-            return Ok(());
+            let help = "order by a text: `xml::text(value)` is the text in them, and `xml::show(value)` their XML";
+            return self.refuse_elements(ty, span, "have no order", help);
         }
         let message = format!("{} has no order", self.describe_kind(ty));
         let help = "order by a field, or by a tuple of them, as in `sort_by(rows, fn(row) { row.name })`";

@@ -300,7 +300,7 @@ impl<'a> Checker<'a> {
 
     pub fn require_key(&mut self, key: &Type, span: Span) -> Outcome<()> {
         if key.can_be_key() {
-            return Ok(());
+            return self.refuse_elements(key, span, "cannot be a map's keys", Self::ELEMENTS_AS_TEXT);
         }
         let message = format!("{} cannot be a map's key", self.describe_kind(key));
         let error = Diagnostic::error(Code::TypeMismatch, span, message).help("a key holds no function and no map");

@@ -3,27 +3,28 @@
 use std::rc::Rc;
 
 use super::Call;
+use super::xml::children_of;
 use crate::check::blame::Role;
 use crate::check::checker::{Checker, Outcome};
 use crate::check::effect::Effect;
 use crate::check::expr::Typed;
 use crate::check::fit::Slot;
-use crate::check::program::{Builtin, Expr, Local, Source, Update};
+use crate::check::program::{Builtin, Expr, Local, OnTrees, Source, Update};
 use crate::check::types::{Signature, Type};
 use crate::diagnostic::Span;
 use crate::regular::Term;
 
-/// The kind of function that can be applied to the entries of a value of this type.
-pub fn function_over(list: &Type) -> Type {
-    match list {
-        Type::List(entry) => Type::Function(Rc::new(Signature {
-            parameters: vec![(**entry).clone()],
-            result: Type::Error,
-            prints: Term::ANY,
-        })),
-        _ if list.is_never() => Type::NEVER,
-        _ => Type::Error,
-    }
+/// The kind of function that can be applied to the entries of a list, or to the contents of a sequence's elements.
+pub fn function_over(checker: &mut Checker, whole: &Type) -> Type {
+    let entry = match *whole {
+        _ if whole.is_never() => return Type::NEVER,
+        Type::List(ref entry) => Some((**entry).clone()),
+        Type::Sequence(set) => children_of(checker, set).ok().flatten(),
+        _ => None,
+    };
+    entry.map_or(Type::Error, |entry| {
+        Type::Function(Rc::new(Signature { parameters: vec![entry], result: Type::Error, prints: Term::ANY }))
+    })
 }
 
 impl Checker<'_> {
@@ -44,19 +45,31 @@ impl Checker<'_> {
 }
 
 /// A call that applies its second argument to each entry of its first.
-struct Walk {
+pub struct Walk {
     /// Evaluates the arguments, in order.
     setup: Vec<Expr>,
-    list: Local,
-    item: Local,
+    pub list: Local,
+    pub item: Local,
     entry: Type,
     /// The function, applied to `item`.
-    applied: Typed,
+    pub applied: Typed,
 }
 
 impl Walk {
-    fn new(checker: &mut Checker, mut call: Call) -> Outcome<Walk> {
-        let (entry, span) = (call.list(checker, 0)?, call.span);
+    fn new(checker: &mut Checker, call: Call) -> Outcome<Walk> {
+        let entry = call.list(checker, 0)?;
+        Walk::over(checker, call, entry, "an entry", |item| item)
+    }
+
+    /// The function is given a `part` of each item, which is of the type `entry` and is called `noun`.
+    pub fn over(
+        checker: &mut Checker,
+        mut call: Call,
+        entry: Type,
+        noun: &str,
+        part: impl FnOnce(Expr) -> Expr,
+    ) -> Outcome<Walk> {
+        let span = call.span;
         let Type::Function(signature) = call.ty(1).clone() else {
             return call.wrong(checker, 1, "a function", &Type::Error);
         };
@@ -64,9 +77,9 @@ impl Walk {
         let [parameter] = &signature.parameters[..] else {
             return call.wrong(checker, 1, "a function of one argument", &Type::Error);
         };
-        let slot = Slot::new(format!("an entry that `{}` gives to the function", call.entry.name()));
+        let slot = Slot::new(format!("{noun} that `{}` gives to the function", call.entry.name()));
         let argument = checker.fit(
-            Typed { code: Expr::Local(item), ty: entry.clone(), span: call.arguments[0].span },
+            Typed { code: part(Expr::Local(item)), ty: entry.clone(), span: call.arguments[0].span },
             parameter,
             slot,
         )?;
@@ -90,9 +103,9 @@ impl Walk {
         })
     }
 
-    fn gives(mut self, code: Expr, entry: Type, span: Span) -> Outcome<Typed> {
+    pub fn gives(mut self, code: Expr, ty: Type, span: Span) -> Outcome<Typed> {
         self.setup.push(code);
-        Ok(Typed { code: Expr::Block(self.setup), ty: Type::list(entry), span })
+        Ok(Typed { code: Expr::Block(self.setup), ty, span })
     }
 }
 
@@ -100,7 +113,7 @@ pub fn map(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let (span, mut walk) = (call.span, Walk::new(checker, call)?);
     let Typed { code, ty, .. } = walk.applied.take();
     let code = checker.gathered(Expr::Local(walk.list), walk.item, None, code, span);
-    walk.gives(code, ty, span)
+    walk.gives(code, Type::list(ty), span)
 }
 
 pub fn filter(checker: &mut Checker, call: Call) -> Outcome<Typed> {
@@ -110,7 +123,7 @@ pub fn filter(checker: &mut Checker, call: Call) -> Outcome<Typed> {
         checker.gathered(Expr::Local(walk.list), walk.item, Some(keep), Expr::Local(walk.item), span),
         walk.entry.clone(),
     );
-    walk.gives(code, entry, span)
+    walk.gives(code, Type::list(entry), span)
 }
 
 pub fn sort_by(checker: &mut Checker, call: Call) -> Outcome<Typed> {
@@ -119,12 +132,15 @@ pub fn sort_by(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let keys = checker.gathered(Expr::Local(walk.list), walk.item, None, walk.applied.take().code, span);
     let (code, entry) =
         (Expr::builtin(Builtin::SortByKeys, vec![Expr::Local(walk.list), keys], span), walk.entry.clone());
-    walk.gives(code, entry, span)
+    walk.gives(code, Type::list(entry), span)
 }
 
 pub fn len(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     match call.ty(0) {
-        Type::Sequence(_) | Type::List(_) | Type::Map(..) => call.gives(Builtin::Len, Type::Int),
+        Type::Sequence(_) | Type::List(_) | Type::Map(..) => {
+            let builtin = checker.text_or_trees(call.ty(0), Builtin::Len, OnTrees::Len)?;
+            call.gives(builtin, Type::Int)
+        }
         _ => call.wrong(checker, 0, "text, a list or a map", &Type::STR),
     }
 }
@@ -135,7 +151,8 @@ pub fn contains(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
         Type::List(others) | Type::Map(others, _) => look_for(checker, &mut call, &others)?,
         _ => return call.wrong(checker, 0, "text, a list or a map", &Type::STR),
     }
-    call.gives(Builtin::Contains, Type::Bool)
+    let is_deep = matches!(call.ty(0), Type::List(_)) && checker.may_hold_elements(call.ty(1))?;
+    call.gives(if is_deep { Builtin::Trees(OnTrees::Contains) } else { Builtin::Contains }, Type::Bool)
 }
 
 /// Requires that the second argument can be compared with `others`.
@@ -151,14 +168,16 @@ pub fn sort(checker: &mut Checker, call: Call) -> Outcome<Typed> {
 }
 
 pub fn reverse(checker: &mut Checker, call: Call) -> Outcome<Typed> {
+    let builtin = checker.text_or_trees(call.ty(0), Builtin::Reverse, OnTrees::Reverse)?;
     let ty = match call.ty(0) {
+        Type::Sequence(set) if builtin != Builtin::Reverse => Type::Sequence(checker.sets.mirrored(*set)?),
         Type::Sequence(set) => {
             let reversed = checker.sets.reverse(*set)?;
             Type::Sequence(checker.sets.simplify(reversed))
         }
         _ => Type::list(call.list(checker, 0)?),
     };
-    call.gives(Builtin::Reverse, ty)
+    call.gives(builtin, ty)
 }
 
 pub fn zip(checker: &mut Checker, call: Call) -> Outcome<Typed> {

@@ -36,6 +36,7 @@ fn encode(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
 fn decode(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     (0..call.arguments.len()).try_for_each(|index| call.text(checker, index).map(drop))?;
     let (ty, span) = call.types[0].clone();
+    checker.refuse_elements(&ty, span, "cannot be read from JSON", "`Str` is any text")?;
     let how = decoding(checker, &ty, span)?;
     call.gives(Builtin::FromJson(how), Type::option(ty))
 }

@@ -10,6 +10,8 @@ mod numbers;
 mod streams;
 mod text;
 mod time;
+mod xml;
+mod xml_image;
 
 use super::calls::Meaning;
 use super::checker::{Checker, Outcome, Stop};
@@ -47,7 +49,7 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE];
+const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE, xml::TABLE];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),
@@ -238,7 +240,10 @@ impl<'a> Checker<'a> {
         let mut arguments: Vec<Typed> = Vec::new();
         for (index, argument) in given.iter().enumerate() {
             let value = match entry.parameters().nth(index) {
-                Some("function") => self.expr(argument, Want::Like(&collections::function_over(&arguments[0].ty))),
+                Some("function") => {
+                    let like = collections::function_over(self, &arguments[0].ty);
+                    self.expr(argument, Want::Like(&like))
+                }
                 Some(_) if entry.name() == "Some" => self.part(argument, want.part(0)),
                 Some(_) => self.value(argument),
                 None => self.expr(argument, Want::Like(&Type::Error)),

@@ -55,6 +55,9 @@ fn allowed(checker: &mut Checker, call: &Call, given: Term) -> Outcome<Term> {
     let allowed = if checker.sets.is_subset(set, given)? { set } else { checker.sets.and(set, given) };
     if checker.sets.is_empty(allowed)? {
         let error = error(format!("nothing that `{name}` reads can be of this type"));
+        if checker.may_hold_elements(ty)? {
+            return checker.refuse(error.help("it reads text; `xml::read` and `xml::each` read elements"));
+        }
         return checker.refuse(if given == Term::STR { error } else { error.note("a line does not hold its \"\\n\"") });
     }
     Ok(allowed)
@@ -139,6 +142,7 @@ fn rows(checker: &mut Checker, call: Call) -> Walked {
         let help = "name the columns, as in `(name: Str, age: Int)`; `csv::records()` reads cells by position";
         return checker.refuse(error(message).help(help));
     };
+    checker.refuse_elements(&record, span, "cannot be read from CSV", "`Str` is any text")?;
     let mut columns = Vec::new();
     for (name, ty) in fields.sorted.iter().zip(types.iter()) {
         let (inner, optional) = if let Type::Option(inner) = ty { (&**inner, true) } else { (ty, false) };

@@ -3,7 +3,7 @@
 use super::Call;
 use crate::check::checker::{Checker, Outcome};
 use crate::check::expr::Typed;
-use crate::check::program::Builtin;
+use crate::check::program::{Builtin, OnTrees};
 use crate::check::types::{Type, any_arrangement};
 use crate::pattern::{Matches, Ordered, compile, compile_rewrite};
 use crate::regular::{Algebra, ItemSet, Search, Term, TooComplex};
@@ -22,7 +22,8 @@ fn tight(checker: &mut Checker, sources: &[Term], exact: impl FnOnce(&mut Algebr
     let sets = &mut checker.sets;
     sets.briefly(EXACT_STEPS, exact).unwrap_or_else(|TooComplex| {
         let all = sets.union(sources.iter().copied());
-        sets.briefly(EXACT_STEPS, |sets| any_arrangement(all, sets)).unwrap_or(Term::STR)
+        let widest = if sets.is_subset(all, Term::STR) == Ok(true) { Term::STR } else { Term::ANY };
+        sets.briefly(EXACT_STEPS, |sets| any_arrangement(all, sets)).unwrap_or(widest)
     })
 }
 
@@ -72,9 +73,13 @@ pub fn fields(checker: &mut Checker, call: Call) -> Outcome<Typed> {
 
 pub fn join(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     let entry = if let Type::Sequence(entry) = call.list(checker, 0)? { entry } else { Term::NEVER };
-    call.fit(checker, 0, &Type::list(Type::STR), "make each entry a text first: `map(list, fn(x) { \"${x}\" })`")?;
-    let separator = call.text(checker, 1)?;
-    call.gives(Builtin::Join, Type::Sequence(checker.joined_set(entry, separator)))
+    if !matches!(call.list(checker, 0)?, Type::Sequence(_)) {
+        let help = "make each entry a text first: `map(list, fn(x) { \"${x}\" })`";
+        call.fit(checker, 0, &Type::list(Type::STR), help)?;
+    }
+    let separator = checker.sequence_set(&call.arguments[1], &call.what(1))?;
+    let ty = Type::Sequence(checker.joined_set(entry, separator));
+    call.gives(checker.text_or_trees(&ty, Builtin::Join, OnTrees::Join)?, ty)
 }
 
 pub fn trim(checker: &mut Checker, call: Call) -> Outcome<Typed> {
@@ -88,7 +93,7 @@ pub fn trim(checker: &mut Checker, call: Call) -> Outcome<Typed> {
 fn stretch(checker: &mut Checker, call: &Call, from: Option<i64>, to: Option<Option<i64>>) -> Outcome<Type> {
     let text = match call.ty(0) {
         Type::List(_) => return Ok(call.ty(0).clone()),
-        Type::Sequence(_) => call.text(checker, 0)?,
+        &Type::Sequence(set) => set,
         _ => return call.wrong(checker, 0, "text or a list", &Type::STR),
     };
     let up_to = |count| Ordered::Item(ItemSet::all()).repeated(0, Some(count), false);
@@ -111,13 +116,15 @@ pub fn slice(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let from = call.int(checker, 1)?;
     let to = if call.arguments.len() > 2 { Some(call.int(checker, 2)?) } else { None };
     let ty = stretch(checker, &call, from, to)?;
-    call.gives(Builtin::Slice, ty)
+    let builtin = checker.text_or_trees(call.ty(0), Builtin::Slice, OnTrees::Slice)?;
+    call.gives(builtin, ty)
 }
 
 pub fn take(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let count = call.int(checker, 1)?;
     let ty = stretch(checker, &call, Some(0), Some(count))?;
-    call.gives(Builtin::Take, ty)
+    let builtin = checker.text_or_trees(call.ty(0), Builtin::Take, OnTrees::Take)?;
+    call.gives(builtin, ty)
 }
 
 pub fn pad(checker: &mut Checker, mut call: Call, builtin: Builtin) -> Outcome<Typed> {
