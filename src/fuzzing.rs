@@ -40,7 +40,7 @@ pub fn read_dtd(bytes: &[u8]) {
         Ok(Box::new(io::Cursor::new(bytes.to_vec())) as Box<dyn Read>)
     };
     if let Err(error) = dtd::read(Path::new("dtd/main.dtd"), &open, 1 << 16) {
-        assert!(error.position().line <= error.text.len() as u64 + 1);
+        assert!(error.text.is_char_boundary(error.at));
     }
 }
 

@@ -119,7 +119,8 @@ impl<'a> Checker<'a> {
         self.collect_module_diagnostics();
         self.diagnostics.extend(self.out_of_budget);
         let (functions, local_count) = (self.functions.bodies, self.scopes.local_count());
-        (self.diagnostics, Program { main, functions, matchers: self.matchers, local_count })
+        let dtds = self.modules.dtds.into_iter().map(|types| types.dtd).collect();
+        (self.diagnostics, Program { main, functions, matchers: self.matchers, dtds, local_count })
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) -> Stop {

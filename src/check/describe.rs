@@ -124,6 +124,7 @@ impl Checker<'_> {
                 }
             }
         }
+        names.extend(self.dtd_type_names());
         for (name, arguments, set) in instances.into_iter().take(MOST_INSTANCES) {
             let arguments: Vec<String> = arguments.iter().map(|ty| self.describe_with(ty, &names)).collect();
             names.extend(

@@ -14,6 +14,7 @@ mod checker;
 mod conditions;
 mod contents;
 mod describe;
+mod dtd;
 mod each;
 mod effect;
 mod element_blame;
@@ -44,6 +45,7 @@ use typed_arena::Arena;
 
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use checker::{Checker, Precision};
+pub use dtd::{dtd_fault, dtd_validator};
 pub use modules::Loader;
 
 /// What to check.

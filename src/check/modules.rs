@@ -6,6 +6,7 @@ mod files;
 mod opaque;
 mod used;
 
+use files::Target;
 pub use files::{Files, Loader};
 pub use used::{Module, Used};
 
@@ -14,6 +15,7 @@ use indexmap::{IndexMap, IndexSet};
 use typed_arena::Arena;
 
 use super::checker::{Checker, Outcome, Stop};
+use super::dtd::DtdTypes;
 use super::scope::{Boundary, FrameId, Scopes, TypeName, nearest};
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
@@ -41,7 +43,9 @@ pub struct Modules<'a> {
     regexes: HashMap<&'static str, Term>,
     /// The user's, in the order of `Files::trees`.
     checked: Vec<Module>,
-    targets: Option<&'a HashMap<Span, usize>>,
+    /// In the order of `Files::dtds`.
+    pub dtds: Vec<DtdTypes>,
+    targets: Option<&'a HashMap<Span, Target>>,
     pub seals: opaque::Seals,
 }
 
@@ -53,6 +57,7 @@ impl<'a> Modules<'a> {
             files: Vec::new(),
             regexes: HashMap::default(),
             checked: Vec::new(),
+            dtds: Vec::new(),
             targets: None,
             seals: Default::default(),
         }
@@ -98,10 +103,14 @@ impl<'a> Checker<'a> {
 
     fn module(&mut self, name: &Name) -> Outcome<Module> {
         if let Some(used) = self.scopes.find_module(&name.text) {
+            if used.dtd.is_some() {
+                let message = format!("`{}` is a DTD, which has types and no functions", name.text);
+                return self.refuse(Diagnostic::error(Code::UnknownName, name.span, message));
+            }
             return used.module.ok_or(Stop::Reported);
         }
         self.load(&name.text).ok_or_else(|| {
-            let used = self.scopes.visible_modules().map(|(name, _)| name);
+            let used = self.scopes.visible_uses().map(|(name, _)| name);
             let all: IndexSet<&str> = used.chain(STANDARD.iter().map(|module| module.0)).collect();
             let help = match nearest(&name.text, all.iter().copied()) {
                 Some(similar) => format!("did you mean `{similar}`?"),
@@ -220,7 +229,7 @@ fn private(module: &Name, name: &Name, declared: &Name) -> Diagnostic {
         .help("put `pub` before its declaration, to let other files use it")
 }
 
-fn no_member(names: Vec<&str>, module: &Name, name: &Name, noun: &str) -> Diagnostic {
+pub fn no_member(names: Vec<&str>, module: &Name, name: &Name, noun: &str) -> Diagnostic {
     let help = match nearest(&name.text, names.iter().copied()) {
         Some(similar) => format!("did you mean `{}::{similar}`?", module.text),
         None if names.is_empty() => format!("it has no `pub` {noun}s"),

@@ -4,8 +4,11 @@
 //! given only operands of the kinds it names. An expression that never yields (`Break`, a call of `Fail`)
 //! may stand anywhere, in the middle of another too. Records are tuples, their fields sorted by name.
 
+use std::sync::Arc;
+
 use super::reading::{Expected, Stream};
 use crate::diagnostic::Span;
+use crate::formats::dtd::Dtd;
 use crate::pattern::Automaton;
 use crate::pattern::trees::Trees;
 
@@ -27,6 +30,8 @@ pub struct Program {
     pub main: Expr,
     pub functions: Vec<Function>,
     pub matchers: Vec<TextMatcher>,
+    /// Those that the script uses.
+    pub dtds: Vec<Arc<Dtd>>,
     /// Every `Local` is below this.
     pub local_count: u32,
 }

@@ -208,8 +208,13 @@ impl Scopes {
 
     /// Those that `use` has named.
     pub fn visible_modules(&self) -> impl Iterator<Item = (&str, Module)> {
+        self.visible_uses().filter_map(|(name, used)| Some((name, used.module?)))
+    }
+
+    /// The same, and DTDs.
+    pub fn visible_uses(&self) -> impl Iterator<Item = (&str, Used)> {
         let names = self.outwards().flat_map(|frame| frame.modules.keys());
-        names.filter_map(|name| Some((name.as_str(), self.find_module(name)?.module?)))
+        names.filter_map(|name| Some((name.as_str(), self.find_module(name)?)))
     }
 
     /// The file whose opaque types are sealed here, though this is in it.

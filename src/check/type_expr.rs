@@ -220,7 +220,10 @@ impl<'a> Checker<'a> {
     fn named_type(&mut self, path: &Path, arguments: &'a [Pattern], span: Span) -> Outcome<Type> {
         let name = &path.name;
         let meaning = match &path.module {
-            Some(module) => Some(TypeName::Alias(self.module_type(module, name)?)),
+            Some(module) => Some(match self.scopes.find_module(&module.text).and_then(|used| used.dtd) {
+                Some(dtd) => TypeName::Parameter(self.dtd_type(dtd, module, name)?),
+                None => TypeName::Alias(self.module_type(module, name)?),
+            }),
             None => self.scopes.find_type(&name.text),
         };
         let arity = match (&meaning, BUILT_IN.iter().find(|(known, _)| *known == name.text)) {

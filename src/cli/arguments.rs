@@ -36,6 +36,12 @@ Examples:
   relam each --keep '"debug=" _ => "debug=false"' settings.ini
   relam each --begin 'var sum = 0' --end 'println("${sum}")' 'n@/\d+/ => sum += int(n)'"#;
 
+const VALIDATE_STATUS: &str = "Exit status:
+  0  every document is valid
+  1  one is invalid, or is not well-formed
+  2  a file could not be read, or the DTD has an error
+  4  a limit was passed";
+
 /// Process text with scripts that are proved before they run.
 #[derive(Parser)]
 #[command(name = "relam", version, after_help = EXAMPLES)]
@@ -57,6 +63,9 @@ pub enum Command {
     /// Check scripts without running them
     #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
     Check(Check),
+    /// Check XML documents against a DTD
+    #[command(after_help = VALIDATE_STATUS)]
+    Validate(Validate),
 }
 
 #[derive(Args)]
@@ -129,6 +138,20 @@ pub struct Check {
     pub json: bool,
     #[command(flatten)]
     pub given_types: GivenTypes,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Validate {
+    /// The DTD. One that a document names is never read
+    #[arg(long, value_name = "FILE")]
+    pub dtd: PathBuf,
+    /// The documents; `-` is standard input, which is also the default
+    #[arg(value_name = "DOC")]
+    pub documents: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
     #[command(flatten)]
     pub limits: Limits,
 }

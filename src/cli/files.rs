@@ -75,6 +75,12 @@ pub fn input<'a>(path: &'a Path, decoding: &Decoding, progress: &'a Progress) ->
     Input { name: path.display().to_string(), decoding: decoding.clone(), open }
 }
 
+/// The same, where no progress is shown.
+pub fn unwatched<'a>(path: &'a Path, decoding: &Decoding) -> Input<'a> {
+    let open = Box::new(move || open(path).map(|file| file as Box<dyn Read + 'a>));
+    Input { name: path.display().to_string(), decoding: decoding.clone(), open }
+}
+
 /// Known only for a regular file.
 pub fn size(path: &Path) -> Option<u64> {
     let metadata = fs::metadata(if is_stdin(path) { Path::new("/dev/stdin") } else { path }).ok()?;

@@ -6,18 +6,20 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::files::{MAX_SCRIPT_BYTES, is_stdin};
+use super::limits::Limits;
 use crate::check::Loader;
 
 pub struct Disk {
     script: Option<PathBuf>,
     read: RefCell<Vec<PathBuf>>,
+    expansion_limit: u64,
 }
 
 impl Disk {
     /// A script that comes from a pipe or the command line has no folder of its own.
-    pub fn around(script: Option<&Path>) -> Self {
+    pub fn around(script: Option<&Path>, limits: &Limits) -> Self {
         let script = script.filter(|path| !is_stdin(path) && path.is_file()).and_then(|path| path.canonicalize().ok());
-        Disk { script, read: RefCell::default() }
+        Disk { script, read: RefCell::default(), expansion_limit: limits.for_xml().expansion }
     }
 
     pub fn into_files_read(self) -> Vec<PathBuf> {
@@ -55,6 +57,10 @@ impl Loader for Disk {
         }
         self.read.borrow_mut().push(path.to_owned());
         Ok(bytes)
+    }
+
+    fn expansion_limit(&self) -> u64 {
+        self.expansion_limit
     }
 }
 

@@ -10,6 +10,7 @@ mod reading;
 mod rejects;
 mod replacement;
 mod terminal;
+mod validate;
 mod writing;
 
 use crate::check::{Checked, Entry, Options, check};
@@ -43,6 +44,7 @@ pub fn main() -> ! {
             Command::Run(command) => run(command, &mut sources),
             Command::Each(command) => each(command, &mut sources),
             Command::Check(command) => Ok(check_all(command, &mut sources)),
+            Command::Validate(command) => validate::validate(command, &mut sources),
         };
         process::exit(status.into())
     };
@@ -94,7 +96,12 @@ fn check_all(Check { source, files, types, json, limits, given_types }: Check, s
         let file = load(script?, sources, &mut report)?;
         let checked = checked(
             Entry::Script(file),
-            Options { given_types, loader: Some(&Disk::around(path)), budget: limits.budget(), describe_types: types },
+            Options {
+                given_types,
+                loader: Some(&Disk::around(path, &limits)),
+                budget: limits.budget(),
+                describe_types: types,
+            },
             sources,
             &mut report,
         );
@@ -131,7 +138,7 @@ fn checked(
 fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
     let given_types = &setting.given_types.load(sources)?;
-    let disk = Disk::around(script);
+    let disk = Disk::around(script, &setting.limits);
     let checked = checked(
         entry,
         Options { given_types, loader: Some(&disk), budget: setting.limits.budget(), describe_types: false },

@@ -1,7 +1,7 @@
 //! Standard output and standard error. Nothing here panics when one of them is closed, as `println!` would.
 
 use super::{Outcome, code_of};
-use crate::diagnostic::{self, Diagnostic, Sources};
+use crate::diagnostic::{self, Code, Diagnostic, Sources};
 use crate::runtime::{FailureKind, Streams};
 use std::env;
 use std::fs::{File, Metadata};
@@ -14,8 +14,12 @@ pub fn report(diagnostic: &Diagnostic, sources: &Sources) {
 
 /// Reports an error that has no place in a script, and gives its exit status.
 pub fn complain(kind: FailureKind, message: &str, help: Option<&str>) -> u8 {
-    write_error(&diagnostic::render_unplaced(code_of(kind), message, help, colour()));
+    report_unplaced(code_of(kind), message, help);
     kind.exit_status()
+}
+
+pub fn report_unplaced(code: Code, message: &str, help: Option<&str>) {
+    write_error(&diagnostic::render_unplaced(code, message, help, colour()));
 }
 
 pub fn warn(message: &str) {

@@ -20,6 +20,8 @@ pub enum Code {
     /// A run stopped on bad input, overflow, `fail` or the like.
     RunFailed,
     LimitPassed,
+    /// What `relam validate` finds.
+    InvalidDocument,
     Syntax,
     UnknownName,
     DuplicateName,
@@ -47,6 +49,7 @@ impl Code {
             Code::Io => "io",
             Code::RunFailed => "run-failed",
             Code::LimitPassed => "limit-passed",
+            Code::InvalidDocument => "invalid-document",
             Code::Syntax => "syntax",
             Code::UnknownName => "unknown-name",
             Code::DuplicateName => "duplicate-name",

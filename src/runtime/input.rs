@@ -10,6 +10,7 @@ mod table;
 use std::io::{self, Read};
 use std::mem;
 use std::ops::Range;
+use std::sync::Arc;
 use std::vec;
 
 use super::builtins::count_characters;
@@ -17,8 +18,10 @@ use super::host::{Failure, FailureKind, Input, InputPlace, Limits, shown_name};
 use super::output::Output;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
+use crate::formats::dtd::Dtd;
 use crate::formats::{DecodeError, Decoder, Decoding};
 use documents::Document;
+pub use documents::Validation;
 pub use records::Context;
 pub use rejects::Rejects;
 pub use streams::Walks;
@@ -73,6 +76,8 @@ pub struct Reader<'a> {
     document: Option<Box<Document<'a>>>,
     /// No input will be read as lines, so none need be opened to see whether it has any.
     pub only_documents: bool,
+    /// Those whose entities a document may use.
+    pub dtds: Vec<Arc<Dtd>>,
     /// Bytes read, less any that the machine has subtracted.
     pub volume: isize,
 }
@@ -95,6 +100,7 @@ impl<'a> Reader<'a> {
             limits,
             document: None,
             only_documents: false,
+            dtds: Vec::new(),
             volume: 0,
         })
     }

@@ -83,6 +83,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         };
         let mut input = Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits)?;
         input.only_documents = code.reads_only_documents();
+        input.dtds.clone_from(&program.dtds);
         Ok(Machine {
             code,
             stack: vec![Value::NONE; code.main_frame],

@@ -1,10 +1,15 @@
 //! Finding and parsing all the files that a script uses, before anything is checked.
 
+use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use crate::check::dtd_fault;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
+use crate::formats::dtd::{self, Dtd};
+use crate::formats::xml::ErrorKind;
 use crate::syntax::ast::{Block, Name, Statement, StatementKind};
 use crate::syntax::parse_script;
 
@@ -20,6 +25,8 @@ pub trait Loader {
     /// What messages call a file.
     fn name(&self, path: &Path) -> String;
     fn read(&self, path: &Path) -> Result<Vec<u8>, String>;
+    /// For the entities of a DTD, as in `xml::Limits`.
+    fn expansion_limit(&self) -> u64;
 }
 
 /// The user's modules.
@@ -27,8 +34,16 @@ pub trait Loader {
 pub struct Files {
     /// Each comes after those that it uses.
     pub trees: Vec<Block>,
-    /// For the path of each `use` at the top of a file, an index into `trees`.
-    pub targets: HashMap<Span, usize>,
+    pub dtds: Vec<Arc<Dtd>>,
+    /// For the path of each `use` at the top of a file.
+    pub targets: HashMap<Span, Target>,
+}
+
+/// An index into `trees` or `dtds`.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Module(usize),
+    Dtd(usize),
 }
 
 impl Files {
@@ -41,7 +56,15 @@ impl Files {
     ) -> Files {
         let script = loader.and_then(Loader::script);
         let chain = Vec::from_iter(script.map(Path::to_owned));
-        let mut loading = Loading { loader, sources, errors, files: Files::default(), seen: HashMap::default(), chain };
+        let mut loading = Loading {
+            loader,
+            sources,
+            errors,
+            files: Files::default(),
+            seen: HashMap::default(),
+            dtd_paths: Vec::new(),
+            chain,
+        };
         tops.for_each(|top| loading.follow_uses(top, script, 0));
         loading.files
     }
@@ -53,28 +76,30 @@ struct Loading<'l> {
     errors: &'l mut Vec<Diagnostic>,
     files: Files,
     seen: HashMap<PathBuf, usize>,
+    /// Indexed as `files.dtds`.
+    dtd_paths: Vec<PathBuf>,
     /// The files whose `use`s are being followed, outermost first.
     chain: Vec<PathBuf>,
 }
 
 type Loaded<T> = Result<T, Box<Diagnostic>>;
 
-impl Loading<'_> {
+impl<'l> Loading<'l> {
     fn follow_uses(&mut self, tree: &Block, own_path: Option<&Path>, depth: usize) {
         for statement in &tree.statements {
             let StatementKind::Use { path, dtd, .. } = &statement.kind else { continue };
             let target = match dtd {
-                true => Err(Diagnostic::error(Code::Syntax, statement.span, "`use dtd` is not supported").into()),
-                false => self.module(path, own_path, depth + 1),
+                true => self.dtd(path, own_path).map(Target::Dtd),
+                false => self.module(path, own_path, depth + 1).map(Target::Module),
             };
             match target {
-                Ok(module) => _ = self.files.targets.insert(path.span, module),
+                Ok(target) => _ = self.files.targets.insert(path.span, target),
                 Err(error) => self.errors.push(*error),
             }
         }
     }
 
-    fn module(&mut self, written: &Name, beside: Option<&Path>, depth: usize) -> Loaded<usize> {
+    fn resolve(&self, written: &Name, beside: Option<&Path>) -> Loaded<(&'l dyn Loader, PathBuf)> {
         let loader = self.loader.ok_or_else(|| unreadable(written, "there are no files here"))?;
         let path = loader.resolve(&written.text, beside).map_err(|cause| {
             unreadable(written, &cause).help(match beside {
@@ -82,6 +107,26 @@ impl Loading<'_> {
                 None => "a relative path starts from the current folder".into(),
             })
         })?;
+        Ok((loader, path))
+    }
+
+    fn dtd(&mut self, written: &Name, beside: Option<&Path>) -> Loaded<usize> {
+        let (loader, path) = self.resolve(written, beside)?;
+        if let Some(known) = self.dtd_paths.iter().position(|known| *known == path) {
+            return Ok(known);
+        }
+        let open = |path: &Path| Ok(Box::new(Cursor::new(loader.read(path).map_err(io::Error::other)?)) as _);
+        let dtd = dtd::read(&path, &open, loader.expansion_limit()).map_err(|error| match error.kind {
+            ErrorKind::Io => unreadable(written, &error.message),
+            _ => dtd_fault(loader.name(&error.file), *error, self.sources).related(written.span, "used here"),
+        })?;
+        self.files.dtds.push(Arc::new(dtd));
+        self.dtd_paths.push(path);
+        Ok(self.dtd_paths.len() - 1)
+    }
+
+    fn module(&mut self, written: &Name, beside: Option<&Path>, depth: usize) -> Loaded<usize> {
+        let (loader, path) = self.resolve(written, beside)?;
         if let Some(&known) = self.seen.get(&path) {
             return Ok(known);
         }

@@ -1,8 +1,9 @@
 //! The user's modules. Each is checked whole, before any file that uses it.
 
-use super::Files;
+use super::{Files, Target};
 use crate::check::checker::{Checker, Outcome};
 use crate::check::describe::literal;
+use crate::check::dtd::DtdTypes;
 use crate::check::expr::Want;
 use crate::check::program::Expr;
 use crate::check::scope::{FrameId, Scopes};
@@ -24,14 +25,17 @@ pub struct Module {
 #[derive(Clone, Copy)]
 pub struct Used {
     pub declared: Span,
-    /// Absent after an error.
+    /// Absent for a DTD, and after an error.
     pub module: Option<Module>,
+    /// An index into `Modules::dtds`.
+    pub dtd: Option<usize>,
 }
 
 impl<'a> Checker<'a> {
     /// Gives the code that sets their `let`s.
     pub fn check_modules(&mut self, files: &'a Files) -> Vec<Expr> {
         self.modules.targets = Some(&files.targets);
+        self.modules.dtds = files.dtds.iter().cloned().map(DtdTypes::new).collect();
         let check = |tree| {
             let (module, code) = self.until_numbers_settle(|checker| checker.whole_module(tree));
             self.modules.checked.push(module);
@@ -73,15 +77,22 @@ impl<'a> Checker<'a> {
 
     pub fn hoist_use(&mut self, path: &Name, name: &Name) {
         let target = self.modules.targets.and_then(|targets| targets.get(&path.span));
-        let module = target.map(|&index| self.modules.checked[index]);
-        if module.is_none() {
+        let (module, dtd) = match target {
+            Some(&Target::Module(index)) => (Some(self.modules.checked[index]), None),
+            Some(&Target::Dtd(index)) => (None, Some(index)),
+            None => (None, None),
+        };
+        if target.is_none() {
             let error = Diagnostic::error(Code::Misplaced, path.span, "`use` belongs at the top level of a file");
             self.report(error.help("move it out of this block"));
         }
         match self.scopes.current_frame().modules.get(&name.text).copied() {
             Some(first) => _ = self.duplicate(name, first.declared, "module"),
             None => {
-                self.scopes.current_frame().modules.insert(name.text.clone(), Used { declared: name.span, module });
+                self.scopes
+                    .current_frame()
+                    .modules
+                    .insert(name.text.clone(), Used { declared: name.span, module, dtd });
             }
         }
     }

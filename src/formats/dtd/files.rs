@@ -9,7 +9,7 @@ use super::input::Parser;
 use crate::formats::Decoding;
 use crate::formats::xml::entities::{Allowance, MAX_MARKUP_BYTES, too_long};
 use crate::formats::xml::source::Source;
-use crate::formats::xml::{ErrorKind, Fault, Position, Scan};
+use crate::formats::xml::{ErrorKind, Fault, Scan};
 
 pub type Open<'f> = &'f dyn Fn(&Path) -> io::Result<Box<dyn Read>>;
 
@@ -21,12 +21,6 @@ pub struct Error {
     /// The file's text, as far as it could be read, and the offset of the fault in it.
     pub text: String,
     pub at: usize,
-}
-
-impl Error {
-    pub fn position(&self) -> Position {
-        Position::START.after(&self.text[..self.at])
-    }
 }
 
 /// Reads the DTD at `path`. `expansion` is as in `xml::Limits`. An error of kind `Io` is about `path` itself.

@@ -3,6 +3,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::*;
+use crate::formats::xml::Position;
 
 const BESIDE: &[(&str, &[u8])] = &[
     ("dtd/latin.ent", b"<?xml encoding='ISO-8859-1'?><!ENTITY e '\xE9'>"),
@@ -77,7 +78,7 @@ fn faults_name_their_file_and_place() {
          <!ENTITY % d '%c;%c;%c;%c;%c;%c;%c;%c;'>",
     ] {
         let error = read_text(text).expect_err(text);
-        let (file, position) = (error.file.display(), error.position());
+        let (file, position) = (error.file.display(), Position::START.after(&error.text[..error.at]));
         writeln!(
             said,
             "{text:?}\n    {:?} {file}:{}:{}: {}",

@@ -71,9 +71,9 @@ pub fn unexpected(table: &mut Table, node: NodeId, parent: Option<Element>, foun
     }
 }
 
-/// The element has just been opened, and has none of the shapes that the question asks.
+/// The element has just been opened, and has none of the shapes that the question asks. May give advice too.
 #[cold]
-pub fn start_tag(cursor: &mut Cursor, question: u32, element: Element) -> String {
+pub fn start_tag(cursor: &mut Cursor, question: u32, element: Element) -> (String, Option<String>) {
     let table = &mut cursor.table;
     let shapes = table.questions[question as usize].shapes.iter();
     let faults = shapes.filter_map(|&shape| table.grammar.attribute_fault(shape, element));
@@ -84,11 +84,13 @@ pub fn start_tag(cursor: &mut Cursor, question: u32, element: Element) -> String
         AttributeFault::Unexpected(_) => 2,
     });
     if let Some(fault) = nearest {
-        return attribute(table.grammar.trees, &shown(element.name()), fault);
+        let name = shown(element.name());
+        let advice = matches!(fault, AttributeFault::Unexpected(_)).then(|| format!("`<{name} ..>` allows any others"));
+        return (attribute(table.grammar.trees, &name, fault), advice);
     }
     let (opened, outer) = cursor.frames.split_last().expect("it is open");
     let parent = outer.last().map(|frame| Element::at(element.sequence, frame.start));
-    unexpected(table, opened.node, parent, Found::Element(element.name()))
+    (unexpected(table, opened.node, parent, Found::Element(element.name())), None)
 }
 
 fn attribute(trees: &Trees, element: &str, fault: AttributeFault) -> String {
@@ -98,10 +100,9 @@ fn attribute(trees: &Trees, element: &str, fault: AttributeFault) -> String {
             let ty = test.value.and_then(type_of).map(|ty| format!(", of type {ty}")).unwrap_or_default();
             format!("<{element}> lacks the attribute `{}`{ty}", test.name)
         }
-        AttributeFault::Unexpected(name) => format!(
-            "<{element}> has the attribute `{}`, which its type does not name; `<{element} ..>` allows any others",
-            shown(name)
-        ),
+        AttributeFault::Unexpected(name) => {
+            format!("<{element}> has the attribute `{}`, which its type does not name", shown(name))
+        }
         AttributeFault::Wrong(test, value, sequence) => {
             let value = shown(value);
             let mismatch = locate(&trees.sequences[sequence as usize].automaton, &value, "value");

@@ -19,12 +19,14 @@ pub struct Invalid {
     pub message: String,
     /// If it is in a piece of text, the offset of the character there.
     pub offset: Option<usize>,
+    /// A change to a written type that would let it pass.
+    pub advice: Option<String>,
 }
 
 type Verdict = Result<(), Box<Invalid>>;
 
 fn invalid(message: String, offset: Option<usize>) -> Verdict {
-    Err(Box::new(Invalid { message, offset }))
+    Err(Box::new(Invalid { message, offset, advice: None }))
 }
 
 pub struct Validator<'t> {
@@ -112,7 +114,8 @@ impl<'t> Validator<'t> {
         if binding && self.cursor.table.questions[question as usize].needs_shape {
             self.binding_depth += 1;
             if self.cursor.node == DEAD {
-                return invalid(explain::start_tag(&mut self.cursor, question, element), None);
+                let (message, advice) = explain::start_tag(&mut self.cursor, question, element);
+                return Err(Box::new(Invalid { message, offset: None, advice }));
             }
         }
         Ok(())

@@ -1,5 +1,8 @@
 //! Inputs as XML documents, whose elements are held to a type as they are read.
 
+mod validation;
+
+use std::fmt::Display;
 use std::io::Cursor;
 
 use super::{Context, Reader};
@@ -12,6 +15,12 @@ use crate::runtime::host::{Failure, FailureKind, InputPlace, shown_name};
 use crate::runtime::output::Output;
 use crate::runtime::stop::{Outcome, Stop};
 use crate::runtime::value::Value;
+
+pub use validation::Validation;
+
+fn unreadable(name: &str, cause: &dyn Display) -> Box<Stop> {
+    Stop::failure(FailureKind::Io, format!("cannot read {}: {cause}", shown_name(name)))
+}
 
 pub struct Document<'a> {
     events: xml::Reader<'a>,
@@ -42,9 +51,7 @@ impl Document<'_> {
     fn failure(&self, xml::Error { kind, message, position, path }: xml::Error) -> Box<Stop> {
         let file = self.name.str().to_owned();
         let kind = match kind {
-            ErrorKind::Io => {
-                return Stop::failure(FailureKind::Io, format!("cannot read {}: {message}", shown_name(&file)));
-            }
+            ErrorKind::Io => return unreadable(&file, &message),
             ErrorKind::Malformed => FailureKind::Run,
             ErrorKind::Limit => FailureKind::Limit,
         };
@@ -54,7 +61,8 @@ impl Document<'_> {
     }
 
     #[cold]
-    fn invalid(&self, Invalid { message, offset }: Invalid) -> Box<Stop> {
+    fn invalid(&self, Invalid { message, offset, advice }: Invalid) -> Box<Stop> {
+        let message = message + &advice.map(|advice| format!("; {advice}")).unwrap_or_default();
         let position = offset.map_or_else(|| self.events.position(), |offset| self.events.position_in_text(offset));
         self.failure(xml::Error { kind: ErrorKind::Malformed, message, position, path: self.events.path() })
     }
@@ -129,7 +137,7 @@ impl<'a> Reader<'a> {
     /// The next input, or the rest of one whose first lines have been read.
     fn open_document(&mut self, output: &mut Output) -> Outcome<Option<Box<Document<'a>>>> {
         while self.fill_up_to(usize::MAX, output)? {}
-        let events = if self.rest().is_empty() {
+        let mut events = if self.rest().is_empty() {
             let Some((source, decoding)) = self.open_next(output)? else { return Ok(None) };
             xml::Reader::new(source, decoding, self.limits.xml)
         } else {
@@ -141,6 +149,7 @@ impl<'a> Reader<'a> {
                 self.limits.xml,
             )
         };
+        self.dtds.iter().for_each(|dtd| events.know_entities(dtd.clone()));
         Ok(Some(Box::new(Document { events, name: self.name.clone(), lines_before: self.line })))
     }
 

@@ -31,7 +31,10 @@ impl<'a, 'h> Walks<'a, 'h> {
     #[inline(never)]
     pub fn start(&mut self, stream: &'a Stream, path: &Value, separator: &Value, input: &Reader<'h>) -> Outcome {
         let returns = Returns::needed(stream.unit.is_csv(), self.rejects);
-        let open = || Reader::new(vec![(self.named_file)(path.str())], returns, input.limits);
+        let open = || {
+            let reader = Reader::new(vec![(self.named_file)(path.str())], returns, input.limits);
+            reader.map(|reader| Reader { dtds: input.dtds.clone(), ..reader })
+        };
         let file = (!path.is_none()).then(open).transpose()?;
         self.open.push(Walk { unit: &stream.unit, file, table: Table::new(separator)? });
         Ok(())

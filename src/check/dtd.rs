@@ -1,0 +1,202 @@
+//! `use dtd`: a type for each element that a DTD declares, built when it or an element that can hold it is first used.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::checker::{Checker, Outcome};
+use super::modules::no_member;
+use super::types::Type;
+use crate::diagnostic::{Code, Diagnostic, Sources, Span};
+use crate::formats::dtd::{self, AttributeKind, Dtd, Model, Presence};
+use crate::formats::xml::{ErrorKind, NAME_REST, NAME_START};
+use crate::pattern::trees::Trees;
+use crate::pattern::{Ordered, compile, compile_trees};
+use crate::regular::{Algebra, Attribute, CharSet, Content, Names, Search, Shape, ShapeId, Term};
+use crate::syntax::ast::Name;
+
+pub struct DtdTypes {
+    pub dtd: Arc<Dtd>,
+    /// For each type's name, the indices of the elements that would have it.
+    names: IndexMap<String, Vec<usize>>,
+    /// By the index of their element.
+    built: HashMap<usize, Term>,
+    /// Those of them whose shapes have yet to be defined.
+    undefined: Vec<(usize, ShapeId)>,
+    /// The content of an element declared ANY.
+    anything: Option<Term>,
+}
+
+/// `MimeType` for `mime-type` or `mimeType`.
+fn type_name(element: &str) -> String {
+    let capitalised = |word: &str| {
+        let mut chars = word.chars();
+        chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect::<String>()
+    };
+    element.split(|c: char| !c.is_alphanumeric()).map(capitalised).collect()
+}
+
+fn name_of(dtd: &Dtd, element: usize) -> &str {
+    dtd.elements.get_index(element).map_or("", |(name, _)| name)
+}
+
+impl DtdTypes {
+    pub fn new(dtd: Arc<Dtd>) -> Self {
+        let mut names: IndexMap<String, Vec<usize>> = IndexMap::new();
+        for (index, element) in dtd.elements.keys().enumerate() {
+            names.entry(type_name(element)).or_default().push(index);
+        }
+        DtdTypes { dtd, names, built: HashMap::default(), undefined: Vec::new(), anything: None }
+    }
+
+    /// The types that have been built and can be named.
+    pub fn named(&self) -> impl Iterator<Item = (&str, Term)> {
+        let unambiguous = self.names.iter().filter(|(_, elements)| elements.len() == 1);
+        unambiguous.filter_map(|(name, elements)| Some((name.as_str(), *self.built.get(&elements[0])?)))
+    }
+
+    /// Any one of these elements.
+    fn build(&mut self, sets: &mut Algebra, elements: impl IntoIterator<Item = usize>) -> Search<Term> {
+        let (dtd, set) = (self.dtd.clone(), self.one_of(sets, elements));
+        while let Some(&(index, shape)) = self.undefined.last() {
+            let declared = dtd.attributes.get(name_of(&dtd, index)).into_iter().flat_map(|list| &list.declared);
+            sets.spend(1 + declared.clone().count())?;
+            self.undefined.pop();
+            let attributes = declared.map(|(name, declared)| attribute(sets, name, declared)).collect();
+            let content = Content::of(self.content(sets, &dtd.elements[index]));
+            sets.define_shape(shape, Shape::new(attributes, false, content));
+        }
+        Ok(set)
+    }
+
+    fn one_of(&mut self, sets: &mut Algebra, elements: impl IntoIterator<Item = usize>) -> Term {
+        let mut element = |index: usize| {
+            *self.built.entry(index).or_insert_with(|| {
+                let (name, shape) = (name_of(&self.dtd, index), sets.reserve_shape());
+                self.undefined.push((index, shape));
+                let items = sets.element_with(&Names::Only(vec![name.into()]), shape);
+                sets.item(items)
+            })
+        };
+        let terms: Vec<Term> = elements.into_iter().map(&mut element).collect();
+        sets.union(terms)
+    }
+
+    fn mixed(&mut self, sets: &mut Algebra, elements: impl IntoIterator<Item = usize>) -> Term {
+        let elements = self.one_of(sets, elements);
+        let item = sets.or(Term::CHAR, elements);
+        sets.star(item)
+    }
+
+    fn content(&mut self, sets: &mut Algebra, content: &dtd::Content) -> Term {
+        let dtd = self.dtd.clone();
+        match content {
+            dtd::Content::Empty => Term::EMPTY,
+            dtd::Content::Any => {
+                let anything = self.anything.unwrap_or_else(|| self.mixed(sets, 0..dtd.elements.len()));
+                *self.anything.insert(anything)
+            }
+            dtd::Content::Mixed(names) => {
+                self.mixed(sets, names.iter().filter_map(|name| dtd.elements.get_index_of(name)))
+            }
+            dtd::Content::Children(model) => self.model(sets, model),
+        }
+    }
+
+    fn model(&mut self, sets: &mut Algebra, model: &Model) -> Term {
+        let (body, min, max) = match model {
+            Model::Element(name) => return self.one_of(sets, self.dtd.elements.get_index_of(name)),
+            Model::Sequence(parts) | Model::Choice(parts) => {
+                let parts: Vec<Term> = parts.iter().map(|part| self.model(sets, part)).collect();
+                return if let Model::Choice(_) = model { sets.union(parts) } else { sets.sequence(&parts) };
+            }
+            Model::Optional(body) => (body, 0, Some(1)),
+            Model::Star(body) => (body, 0, None),
+            Model::Plus(body) => (body, 1, None),
+        };
+        let body = self.model(sets, body);
+        sets.repeat(body, min, max)
+    }
+}
+
+fn attribute(sets: &mut Algebra, name: &str, declared: &dtd::Attribute) -> Attribute {
+    let text = match &declared.presence {
+        Presence::Fixed(value) => sets.text(value),
+        _ => values(sets, &declared.kind),
+    };
+    Attribute { name: name.into(), optional: declared.presence != Presence::Required, text }
+}
+
+fn values(sets: &mut Algebra, kind: &AttributeKind) -> Term {
+    let (first, is_list): (&[_], _) = match kind {
+        AttributeKind::Cdata => return Term::STR,
+        AttributeKind::OneOf(words) => {
+            let words: Vec<Term> = words.iter().map(|word| sets.text(word)).collect();
+            return sets.union(words);
+        }
+        AttributeKind::Id | AttributeKind::IdRef | AttributeKind::Entity => (&[], false),
+        AttributeKind::IdRefs | AttributeKind::Entities => (&[], true),
+        AttributeKind::Token => (&NAME_REST, false),
+        AttributeKind::Tokens => (&NAME_REST, true),
+    };
+    let mut class = |more: &[(char, char)]| sets.class(CharSet::from_ranges(NAME_START.iter().chain(more).copied()));
+    let (first, later) = (class(first), class(&NAME_REST));
+    let rest = sets.star(later);
+    let word = sets.concat(first, rest);
+    if !is_list {
+        return word;
+    }
+    let space = sets.text(" ");
+    let next = sets.concat(space, word);
+    let others = sets.star(next);
+    sets.concat(word, others)
+}
+
+/// The test of a document's root, which may be any element that is declared.
+pub fn dtd_validator(dtd: Arc<Dtd>, budget: u32) -> Search<Trees> {
+    let (mut sets, all) = (Algebra::with_budget(budget), 0..dtd.elements.len());
+    let root = DtdTypes::new(dtd).build(&mut sets, all)?;
+    // As the XML standard calls them.
+    let kinds = [
+        ("Name", AttributeKind::Id),
+        ("Names", AttributeKind::IdRefs),
+        ("Nmtoken", AttributeKind::Token),
+        ("Nmtokens", AttributeKind::Tokens),
+    ];
+    let names = kinds.map(|(name, kind)| (name.to_owned(), values(&mut sets, &kind)));
+    let automaton = compile(&mut sets, &[Ordered::Longest(root)])?;
+    compile_trees(&mut sets, &automaton, Term::PLAIN, Some(&names))
+}
+
+/// An error in the text of a DTD's file, which messages call `name`.
+pub fn dtd_fault(name: String, error: dtd::Error, sources: &mut Sources) -> Diagnostic {
+    let (start, end) = (error.at as u32, error.text.ceil_char_boundary(error.at + 1) as u32);
+    let code = if error.kind == ErrorKind::Limit { Code::TooComplex } else { Code::Syntax };
+    Diagnostic::error(code, Span { file: sources.add(name, error.text), start, end }, error.message)
+}
+
+impl Checker<'_> {
+    /// The types of the DTDs in scope, by their full names.
+    pub fn dtd_type_names(&self) -> impl Iterator<Item = (String, Term)> {
+        let dtds =
+            self.scopes.visible_uses().filter_map(|(prefix, used)| Some((prefix, &self.modules.dtds[used.dtd?])));
+        dtds.flat_map(|(prefix, types)| types.named().map(move |(name, set)| (format!("{prefix}::{name}"), set)))
+    }
+
+    /// `module::name`, where the module is the DTD with this index.
+    pub fn dtd_type(&mut self, dtd: usize, module: &Name, name: &Name) -> Outcome<Type> {
+        let types = &mut self.modules.dtds[dtd];
+        let error = match types.names.get(&name.text).map(Vec::as_slice) {
+            Some(&[element]) => return Ok(Type::Sequence(types.build(&mut self.sets, [element])?)),
+            Some(several) => {
+                let tags: Vec<_> = several.iter().map(|&index| format!("<{}>", name_of(&types.dtd, index))).collect();
+                let message = format!("`{}::{}` could be {}", module.text, name.text, tags.join(" or "));
+                Diagnostic::error(Code::DuplicateName, name.span, message)
+                    .help("write the element's type out, or take the element from a parent's content with a pattern")
+            }
+            None => no_member(types.names.keys().map(String::as_str).collect(), module, name, "type"),
+        };
+        self.refuse(error)
+    }
+}
