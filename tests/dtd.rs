@@ -151,6 +151,7 @@ fn validate_tries_every_document_and_gives_the_highest_status() {
         ("dtd/library.dtd deep --limit nesting=20K", 0, 0),
         ("broken.dtd good", 2, 1),
         ("absent.dtd good", 2, 1),
+        ("dtd/parts/words.ent good", 2, 1),
     ] {
         let ended = relam(&folder, &Vec::from_iter(["validate", "--dtd"].into_iter().chain(arguments.split(' '))), "");
         assert_eq!((ended.status, ended.stderr.matches("error[").count()), (status, errors), "{}", ended.stderr);

@@ -18,6 +18,11 @@ use crate::runtime::{Failure, FailureKind, Validation};
 /// Tries every document whatever becomes of the others, and gives the highest status.
 pub fn validate(Validate { dtd: path, mut documents, reading, limits }: Validate, sources: &mut Sources) -> Outcome {
     let dtd = Arc::new(read_dtd(&path, &Disk::around(None, &limits), sources)?);
+    if dtd.elements.is_empty() {
+        let message = format!("{} declares no element, so no document could be valid", path.display());
+        terminal::report_unplaced(Code::Syntax, &message, None);
+        return Err(BAD_USAGE);
+    }
     let types = dtd_validator(dtd.clone(), limits.budget()).map_err(|_| {
         let message = format!("the declarations of {} pass the checker's budget", path.display());
         terminal::complain(FailureKind::Limit, &message, Some("`--limit budget=N` allows N times as much work"))
