@@ -3,7 +3,8 @@
 use super::blame::{Culprit, Role};
 use super::checker::Checker;
 use crate::diagnostic::Span;
-use crate::regular::{Item, Term};
+use crate::formats::json;
+use crate::regular::{Item, Term, Word};
 
 /// What an escape has to do with the quotes that a script has put round a hole.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +31,40 @@ const ESCAPES: [(&str, &str, &str, Quotes); 12] = [
     ("url", "encode", "", Quotes::Ignores),
 ];
 
+/// The quotes nearest to either side of a culprit, and what is outside and inside them.
+struct Enclosure<'c> {
+    mark: char,
+    before: &'c [Item],
+    after: &'c [Item],
+    inside: [String; 2],
+}
+
+impl<'c> Enclosure<'c> {
+    fn around(culprit: &'c Culprit) -> impl Iterator<Item = Self> {
+        ['"', '\'', '`'].into_iter().filter_map(|mark| {
+            let open = culprit.before.iter().rposition(|item| *item == Item::Char(mark))?;
+            let close = culprit.after.iter().position(|item| *item == Item::Char(mark))?;
+            let inside = [&culprit.before[open + 1..], &culprit.after[..close]].map(text_of);
+            Some(Enclosure { mark, before: &culprit.before[..open], after: &culprit.after[close + 1..], inside })
+        })
+    }
+
+    fn is_tight(&self) -> bool {
+        self.inside.iter().all(String::is_empty)
+    }
+}
+
+fn text_of(items: &[Item]) -> String {
+    Word(items.to_vec()).to_string()
+}
+
+/// The escape of a module that `code` is a call of, and its argument.
+fn escape_called<'c>(code: &'c str, module: &str) -> Option<(&'static str, &'c str)> {
+    let call = code.strip_prefix(module)?.strip_prefix("::")?;
+    let mut functions = ESCAPES.iter().filter(|escape| escape.0 == module).map(|escape| escape.1);
+    functions.find_map(|function| Some((function, call.strip_prefix(function)?.strip_prefix('(')?)))
+}
+
 impl Checker<'_> {
     /// An annotation, or an escape that makes all the culprit's values fit. `promise` is where `wanted` is written.
     pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term, promise: Option<Span>) -> Option<String> {
@@ -39,19 +74,38 @@ impl Checker<'_> {
                 "`{name}` grows as it repeats, so its inferred type is approximate and this value may never occur: annotate it"
             ));
         }
+        if let Some(advice) = self.sign_advice(culprit).or_else(|| self.depth_advice(culprit, wanted)) {
+            return Some(advice);
+        }
         let Role::Hole(inner) = culprit.source.role else { return None };
         let code = self.sources.snippet(inner).to_string();
-        if culprit.set == self.built_in_set(super::expr::INT_TEXT) && culprit.value.to_string().starts_with('-') {
-            return Some(
-                r"an Int may be negative as far as its type tells: allow for that, with /-?\d+/ or json::Number".into(),
-            );
-        }
         let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
         let as_number = self.surrounded(&culprit.before, number, &culprit.after);
         if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {
             return Some(format!("write ${{int({code})}}, which has no leading zeros and no `+`"));
         }
         self.escape_advice(culprit, wanted, &code, self.modules_meant(promise, inner))
+    }
+
+    /// For an `Int`, in a hole or printed alone.
+    fn sign_advice(&mut self, culprit: &Culprit) -> Option<String> {
+        let (int, line_end) = (self.built_in_set(super::expr::INT_TEXT), self.sets.text("\n"));
+        let value = culprit.value.to_string();
+        let int = if value.ends_with('\n') { self.sets.concat(int, line_end) } else { int };
+        let is_int = value.starts_with('-')
+            && self.sets.is_subset(culprit.set, int).ok()?
+            && self.sets.is_subset(int, culprit.set).ok()?;
+        let advice = r"the values of numbers are not followed, so any Int may be negative: allow for that, with /-?\d+/ or json::Number";
+        is_int.then(|| advice.into())
+    }
+
+    fn depth_advice(&mut self, culprit: &Culprit, wanted: Term) -> Option<String> {
+        let word = [&culprit.before[..], &culprit.value.0, &culprit.after].concat();
+        let (viable, [Item::Char(next), ..]) = word.split_at(self.sets.viable_length(wanted, &word).ok()?) else {
+            return None;
+        };
+        json::passes_depth_limit(&text_of(viable), *next)
+            .then(|| format!("{}: flatten the value, or promise less, such as `Line`", json::DEPTH_LIMIT))
     }
 
     /// The modules with escapes that the promise names, or else that the script does. Another format's escape may
@@ -64,38 +118,65 @@ impl Checker<'_> {
         texts.into_iter().map(named_in).find(|named| !named.is_empty()).unwrap_or(all.into())
     }
 
+    fn fits_between(&mut self, before: &[Item], middle: Term, after: &[Item], wanted: Term) -> bool {
+        let whole = self.surrounded(before, middle, after);
+        self.sets.is_subset(whole, wanted) == Ok(true)
+    }
+
     fn escape_advice(&mut self, culprit: &Culprit, wanted: Term, code: &str, meant: Vec<&str>) -> Option<String> {
-        let bare = (&culprit.before[..], &culprit.after[..], String::new());
-        let quoted = match (bare.0, bare.1) {
-            ([before @ .., Item::Char(open @ ('"' | '\'' | '`'))], [Item::Char(close), after @ ..])
-                if open == close =>
-            {
-                Some((before, after, open.to_string()))
-            }
-            _ => None,
-        };
+        let (tight, loose): (Vec<_>, Vec<_>) = Enclosure::around(culprit).partition(Enclosure::is_tight);
+        let (tight, hole) = (tight.first(), format!("${{{code}}}"));
+        if let Some(&Enclosure { mark, before, after, .. }) = tight
+            && self.fits_between(before, culprit.set, after, wanted)
+        {
+            return Some(format!("drop the outer quotes: write {hole} in place of {mark}{hole}{mark}"));
+        }
+        let mut is_escaped = false;
         for (module, function, fallback, quotes) in ESCAPES.into_iter().filter(|escape| meant.contains(&escape.0)) {
-            let (before, after, mark) = match (&quoted, quotes) {
-                (Some(quoted), Quotes::Replaces) => quoted,
+            let (before, after, mark) = match (tight, quotes) {
+                (Some(tight), Quotes::Replaces) => (tight.before, tight.after, tight.mark.to_string()),
                 (None, Quotes::Needs) => continue,
-                _ => &bare,
+                _ => (&culprit.before[..], &culprit.after[..], String::new()),
             };
             let Some(escaped) = self.standard_result(module, function) else { continue };
-            let mended = self.surrounded(before, escaped, after);
-            if self.sets.is_subset(mended, wanted).ok()? {
-                // Another of the module's escapes must go, or the text would be escaped twice.
-                let mut siblings = ESCAPES.iter().filter(|other| other.0 == module && other.1 != function);
-                if let Some(used) = siblings.find(|other| code.starts_with(&format!("{module}::{}(", other.1))) {
-                    return Some(format!(
-                        "write {module}::{function}(…){fallback} in place of {module}::{}(…)",
-                        used.1
-                    ));
+            // An escape of the same module must go, or the text would be escaped twice.
+            let used = escape_called(code, module);
+            let has_its_type =
+                self.sets.is_subset(culprit.set, escaped).ok()? && self.sets.is_subset(escaped, culprit.set).ok()?;
+            is_escaped |= used.is_some() || has_its_type;
+            if self.fits_between(before, escaped, after, wanted) {
+                match used {
+                    Some((used, _)) if used != function => {
+                        return Some(format!(
+                            "write {module}::{function}(…){fallback} in place of {module}::{used}(…)"
+                        ));
+                    }
+                    _ if is_escaped => continue,
+                    _ => {
+                        return Some(format!(
+                            "write ${{{module}::{function}({code}){fallback}}} in place of {mark}{hole}{mark}"
+                        ));
+                    }
                 }
-                return Some(format!(
-                    "write ${{{module}::{function}({code}){fallback}}} in place of {mark}${{{code}}}{mark}"
-                ));
             }
+            let fitting =
+                |it: &&Enclosure| quotes == Quotes::Replaces && self.fits_between(it.before, escaped, it.after, wanted);
+            let Some(Enclosure { mark, inside: [start, end], .. }) = loose.iter().find(fitting) else { continue };
+            // Other holes in the string show in the witness as their values.
+            let script = self.sources.text(culprit.source.span.file);
+            let is_spelled =
+                ["", "\\"].iter().any(|slash| script.contains(&format!("{mark}{start}{hole}{end}{slash}{mark}")));
+            let (start, end) = if is_spelled { (&**start, &**end) } else { ("…", "…") };
+            let plain = match used.and_then(|(_, rest)| rest.strip_suffix(')')) {
+                Some(argument) => argument,
+                None if is_escaped => "the unescaped value",
+                None => code,
+            };
+            let own = if start.contains('"') || end.contains('"') { '`' } else { '"' };
+            return Some(format!(
+                "quote the whole string, once: write ${{{module}::{function}({own}{start}${{{plain}}}{end}{own})}} in place of {mark}{start}{hole}{end}{mark}"
+            ));
         }
-        None
+        is_escaped.then(|| "this is escaped already: change the text around it, or the type that it must fit".into())
     }
 }

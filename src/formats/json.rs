@@ -14,6 +14,25 @@ pub fn special_bytes(bytes: [u8; 8]) -> u64 {
     (below(word, b' ') | below(word ^ each(b'"'), 1) | below(word ^ each(b'\\'), 1)) & each(0x80)
 }
 
+/// Said of a text for which `passes_depth_limit` holds.
+pub const DEPTH_LIMIT: &str = "the JSON types nest at most four deep";
+
+/// Whether `next` opens a fifth array or object within those that the last line of `before` leaves open.
+pub fn passes_depth_limit(before: &str, next: char) -> bool {
+    let mut bytes = before.rsplit('\n').next().unwrap_or(before).bytes();
+    let (mut depth, mut in_string) = (0_usize, false);
+    while let Some(byte) = bytes.next() {
+        match (byte, in_string) {
+            (b'"', _) => in_string = !in_string,
+            (b'\\', true) => _ = bytes.next(),
+            (b'[' | b'{', false) => depth += 1,
+            (b']' | b'}', false) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    depth >= 4 && !in_string && matches!(next, '[' | '{')
+}
+
 /// A well-formed string.
 pub struct Quoted {
     /// Without the quotes.
