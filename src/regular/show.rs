@@ -175,7 +175,7 @@ fn escaped(c: char, special: &str) -> String {
 }
 
 fn is_visible(c: char) -> bool {
-    obscurity(c) <= 20 || ('\u{a1}'..='\u{ac}').contains(&c)
+    obscurity(c) <= 20 || c.escape_debug().len() == 1
 }
 
 /// A text as a string literal, with nothing in it invisible.

@@ -26,7 +26,7 @@ fn every_way_of_saving_gives_the_same_rows() {
 #[test]
 fn damage_is_named_and_located() {
     for (saved, message) in [
-        ("First Name,age,first_name\n", r#":1: columns 1 ("First Name") and 3 ("first_name") both name the field"#),
+        ("First Name,age,first name €\n", r#":1: columns 1 ("First Name") and 3 ("first name €") both name the field"#),
         (
             "Title\nname;age\n",
             r#":2: no header row found: the nearest is "name;age", which has no column for `first_name`"#,

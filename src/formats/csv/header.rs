@@ -16,17 +16,15 @@ pub fn separator_name(separator: u8) -> String {
 /// For each field, the columns whose headings name it.
 pub type Mapping = Vec<Vec<usize>>;
 
-/// Case, spacing and punctuation do not count, except that a heading spelled exactly as one field is no other's.
+/// Case, spacing and punctuation do not count, except that a heading and a field spelled alike go only together.
 pub fn map_columns(fields: &[&str], headings: &[String]) -> Mapping {
     let key = |name: &str| name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
     let keys: Vec<String> = headings.iter().map(|heading| key(heading)).collect();
     let columns_of = |field: &&str| {
+        let exact: Vec<usize> = (0..headings.len()).filter(|&column| headings[column].trim() == *field).collect();
         let wanted: String = key(field);
-        let names_it = |&column: &usize| {
-            let heading = headings[column].trim();
-            heading == *field || (!wanted.is_empty() && keys[column] == wanted && !fields.contains(&heading))
-        };
-        (0..headings.len()).filter(names_it).collect()
+        let is_like = |&column: &usize| keys[column] == wanted && !fields.contains(&headings[column].trim());
+        if exact.is_empty() && !wanted.is_empty() { (0..headings.len()).filter(is_like).collect() } else { exact }
     };
     fields.iter().map(columns_of).collect()
 }

@@ -55,6 +55,11 @@ impl Candidate {
     fn merit(&self) -> (usize, bool) {
         (self.found(), self.headings.len() > 1)
     }
+
+    /// Whether it is one cell, perhaps padded to the width of a table.
+    fn is_like_title(&self) -> bool {
+        self.headings.iter().skip(1).all(|heading| heading.trim().is_empty())
+    }
 }
 
 impl Reader<'_> {
@@ -78,18 +83,18 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    /// The length of the next line with its end, which may be a lone `\r`. It is 0 at the end of this input.
-    fn line_length(&mut self, output: &mut Output) -> Outcome<usize> {
-        let mut searched = 0;
+    /// The length of the line at an offset, with its end, which may be a lone `\r`. It is 0 at the end of this input.
+    fn line_length(&mut self, start: usize, output: &mut Output) -> Outcome<usize> {
+        let mut searched = start;
         loop {
             let found = memchr::memchr2(b'\n', b'\r', &self.rest()[searched..]).map(|at| searched + at);
             match found.map(|at| (at, &self.rest()[at..])) {
-                Some((at, [b'\r', b'\n', ..])) => return Ok(at + 2),
-                Some((at, [b'\n', ..] | [_, _, ..])) => return Ok(at + 1),
+                Some((at, [b'\r', b'\n', ..])) => return Ok(at + 2 - start),
+                Some((at, [b'\n', ..] | [_, _, ..])) => return Ok(at + 1 - start),
                 _ => searched = found.unwrap_or(self.rest().len()),
             }
             if !self.fill(output)? {
-                return Ok(self.rest().len());
+                return Ok(self.rest().len() - start);
             }
         }
     }
@@ -101,7 +106,7 @@ impl Reader<'_> {
         columns: Option<&[Column]>,
         output: &mut Output,
     ) -> Outcome<Layout> {
-        let len = self.line_length(output)?;
+        let len = self.line_length(0, output)?;
         let declared = declared_separator(&self.rest()[..len]);
         let mut preamble = Vec::new();
         if declared.is_some() {
@@ -125,7 +130,7 @@ impl Reader<'_> {
         let (mut nearest, mut titles): (Option<Candidate>, _) = (None, 0);
         let (mut first_line, mut damaged) = (None, None);
         while titles < MOST_TITLE_LINES {
-            let len = self.line_length(output)?;
+            let len = self.line_length(0, output)?;
             if len == 0 {
                 break;
             }
@@ -134,7 +139,7 @@ impl Reader<'_> {
                 first_line.get_or_insert(self.line + 1);
                 let mut headers = Vec::new();
                 for &separator in separators {
-                    match self.candidate(separator, columns, output)? {
+                    match self.candidate((0, separator), columns, output)? {
                         Some(it) if it.has_bad_quote => {
                             damaged = damaged.or(it.missing(columns).is_empty().then_some(it.line));
                         }
@@ -148,14 +153,18 @@ impl Reader<'_> {
                     [a, b, ..] if a.merit() == b.merit() && a.headings.len() > 1 => {
                         return Err(self.two_separators(a.separator, b.separator));
                     }
-                    [header, ..] => return self.adopt(header, columns),
-                    [] => {}
+                    [header, ..] if !self.is_outdone(header, separators, columns, output)? => {
+                        return self.adopt(header, columns);
+                    }
+                    _ => {}
                 }
             }
             self.pass(len, 1);
         }
         if let Some(line) = damaged {
-            return Err(self.bad_row(line, "the header row has a stray or unclosed quote".into()));
+            return Err(
+                self.bad_row(line, format!("the header row has a stray or unclosed quote; {}", without_quotes(None)))
+            );
         }
         match (nearest, first_line) {
             (Some(nearest), _) => Err(self.no_header(&nearest, columns)),
@@ -166,12 +175,59 @@ impl Reader<'_> {
         }
     }
 
-    fn candidate(&mut self, separator: u8, columns: &[Column], output: &mut Output) -> Outcome<Option<Candidate>> {
+    /// Whether a row that would do as the header is only a title, because a better one follows.
+    fn is_outdone(
+        &mut self,
+        header: &Candidate,
+        separators: &[u8],
+        columns: &[Column],
+        output: &mut Output,
+    ) -> Outcome<bool> {
+        let (mut start, mut only_titles) = (header.text.len(), header.is_like_title());
+        for line in (header.line + header.breaks + 1..).take(MOST_TITLE_LINES) {
+            let is_settled = !only_titles && header.found() == columns.len();
+            if is_settled || start >= MOST_TRIED_BYTES.min(self.limits.line_bytes / 2) {
+                break;
+            }
+            let len = self.line_length(start, output)?;
+            if len == 0 {
+                break;
+            }
+            let mut rows = Vec::new();
+            for &separator in separators {
+                rows.extend(self.candidate((start, separator), columns, output)?.filter(|row| !row.has_bad_quote));
+            }
+            for row in rows.iter().filter(|row| row.missing(columns).is_empty()) {
+                if row.found() > header.found() && !header.is_like_title() {
+                    let message = format!(
+                        "the header could be this row or line {line}, which names more of the fields; if it is line \
+                         {line}, take the `Option` off a field that only it names"
+                    );
+                    return Err(self.bad_row(header.line, message));
+                }
+                let starts_table = only_titles && !row.is_like_title() && row.found() == header.found();
+                if row.found() > header.found() || starts_table {
+                    return Ok(true);
+                }
+            }
+            // Only the first row of several cells can show that a title names as many fields by chance.
+            only_titles &= rows.iter().all(Candidate::is_like_title);
+            start += len;
+        }
+        Ok(false)
+    }
+
+    fn candidate(
+        &mut self,
+        (start, separator): (usize, u8),
+        columns: &[Column],
+        output: &mut Output,
+    ) -> Outcome<Option<Candidate>> {
         let (mut row, mut heading) = (Row::default(), Vec::new());
-        if !self.scan_row(&mut row, (0, separator), MOST_TRIED_BYTES, output)? {
+        if !self.scan_row(&mut row, (start, separator), MOST_TRIED_BYTES, output)? {
             return Ok(None);
         }
-        let text = self.rest()[..row.len].to_vec();
+        let text = self.rest()[start..start + row.len].to_vec();
         let headings = row.cells.iter().map(|cell| {
             cell.unescape(&text, &mut heading);
             String::from_utf8_lossy(&heading).into_owned()
@@ -193,7 +249,10 @@ impl Reader<'_> {
         for (column, places) in columns.iter().zip(&header.mapping) {
             if let [first, second, ..] = places[..] {
                 let [a, b] = [first, second].map(|at| format!("{} ({})", at + 1, excerpt(&header.headings[at], 0)));
-                let message = format!("columns {a} and {b} both name the field `{}`; rename one", column.name);
+                let message = format!(
+                    "columns {a} and {b} both name the field `{}`; spell the field exactly as one of them, in backticks if need be, or rename one",
+                    column.name
+                );
                 return Err(self.bad_row(header.line, message));
             }
         }
@@ -258,4 +317,10 @@ impl Reader<'_> {
     fn bad_row(&self, line: u64, message: String) -> Box<Stop> {
         bad_input(InputPlace { file: self.name.str().to_owned(), line, column: None }, message)
     }
+}
+
+/// How to read a file in which a quote is an ordinary character, as it is in most TSV.
+pub(super) fn without_quotes(separator: Option<u8>) -> String {
+    let separator = separator_name(separator.unwrap_or(b'\t'));
+    format!("if this file does not quote its cells, read `lines()` and take each apart with `split(line, {separator})`")
 }

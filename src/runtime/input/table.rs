@@ -1,7 +1,7 @@
 //! CSV rows as values. A cell is a slice of the input's block unless it holds a doubled quote.
 
 use super::Reader;
-use super::layout::Layout;
+use super::layout::{Layout, without_quotes};
 use super::records::{Context, bad_input, place_after};
 use crate::check::reading::{Column, Content};
 use crate::formats::csv::{Cell, Fault, Row, separator_name};
@@ -151,7 +151,8 @@ impl Table {
         const RULE: &str = "a cell that holds a quote is written in quotes, with that quote doubled";
         let row = reader.rest();
         let place = |at: usize| place_after(&reader.name, reader.line + 1, &row[..at]);
-        let (at, message) = match damage {
+        let is_quote = matches!(damage, Damage::Quote(_));
+        let (at, mut message) = match damage {
             Damage::Quote(Fault::Stray { at }) => (at, format!("stray quote: {RULE}")),
             Damage::Quote(Fault::Unclosed { opened }) => (opened, "this quote is never closed".to_owned()),
             Damage::Quote(Fault::AfterQuote { opened, closed }) => match place(closed).line {
@@ -176,6 +177,11 @@ impl Table {
                 (at, format!("the cell {} for the field `{}` {reason}", excerpt(text.str(), offset), column.name))
             }
         };
+        if is_quote {
+            // Rows with a bad quote have no say in which separator is chosen.
+            let separator = (!row[..self.row.len].contains(&b'\t')).then_some(self.layout.separator);
+            message = format!("{message}; {}", without_quotes(separator));
+        }
         bad_input(place(at), message)
     }
 }
