@@ -4,6 +4,7 @@ use super::given_types::GivenTypes;
 use super::limits::Limits;
 use super::reading::Reading;
 use super::writing::Writing;
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
@@ -108,7 +109,7 @@ pub struct Setting {
     pub arguments: Vec<(String, String)>,
     #[command(flatten)]
     pub given_types: GivenTypes,
-    /// Set aside in FILE each line or CSV row that is not of its type, and go on
+    /// Set aside in FILE each line or CSV row that is not of its type, or that no arm of `each` matches, and go on
     #[arg(long, value_name = "FILE")]
     pub rejects: Option<PathBuf>,
     /// Use at most N threads
@@ -173,7 +174,31 @@ pub fn parse() -> Command {
     if words.get(1).is_some_and(|first| implies_run(first)) {
         words.insert(1, "run".into());
     }
-    CommandLine::parse_from(words).command
+    let parsed = CommandLine::try_parse_from(words).unwrap_or_else(|mut error| {
+        if let Some(ContextValue::String(flag)) = error.get(ContextKind::InvalidArg)
+            && let Some(advice) = foreign_flag(flag)
+        {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![advice.into()]));
+        }
+        error.exit()
+    });
+    parsed.command
+}
+
+/// What to write for a flag of awk, sed, grep or Perl.
+fn foreign_flag(flag: &str) -> Option<&'static str> {
+    Some(match flag {
+        "-i" => "`--in-place` replaces each input, and with `each` usually wants `--keep`; to ignore case, write /…/i",
+        "-F" | "-d" | "-a" => {
+            r#"take a line apart with `split`, as in `line => split(line, ",")[0]`, or with `csv::records()`"#
+        }
+        "-v" => {
+            r#"`--arg NAME=TEXT` gives `arg("NAME")` a value; to invert a match, write `line if not (line has /…/) => line`"#
+        }
+        "-n" | "-p" => "`each` prints only what its arms give, and with `--keep` the other lines too",
+        "-f" => "run a script from a file with `relam run FILE`",
+        _ => return None,
+    })
 }
 
 /// A plain word that names no file is left for clap, which suggests the nearest command.
