@@ -204,7 +204,7 @@ fn the_type_of_encode_follows_its_argument() {
 #[test]
 fn misuse_is_explained() {
     let script = r#"let line = read_line()
-json::set(line, "a", 1)
+json::set(1, "a", 1)
 json::set("{}", "a", [[[[1]]]])
 json::set_raw("{}", "a", line)
 json::decode[Map[Int, Str]](line)

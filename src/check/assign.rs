@@ -3,10 +3,11 @@
 use super::checker::{Checker, Outcome, Stop};
 use super::expr::{Typed, Want};
 use super::fit::Slot;
-use super::program::{Access, Arithmetic, Expr, Local, Place, Update};
+use super::program::{Access, Arithmetic, Builtin, Expr, Local, Place, Update};
 use super::scope::Mutability;
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::formats::number::exact_float;
 use crate::syntax::ast::{self, AssignOp, ExprKind};
 
 /// The way from a variable to a place in it.
@@ -30,7 +31,9 @@ impl<'a> Checker<'a> {
     pub fn assign(&mut self, target: &'a ast::Expr, op: AssignOp, value: &'a ast::Expr, span: Span) -> Outcome<Expr> {
         let Route { root, root_span, steps, indexes: mut operands } = self.route(target)?;
         let like = steps.iter().try_fold(self.scopes.variable(root).ty.clone(), |ty, step| inner_type(&ty, step));
-        operands.push(self.expr(value, like.as_ref().map_or(Want::Value, Want::Like)));
+        let became_float = steps.is_empty() && op != AssignOp::Append && self.float_variables.contains(&root);
+        let value = self.expr(value, like.as_ref().filter(|_| !became_float).map_or(Want::Value, Want::Like));
+        operands.push(if became_float { self.floated_exactly(value) } else { value });
         self.scopes.note_assignment(root);
         for operand in operands.iter_mut().filter(|_| !steps.is_empty()) {
             self.mark_value(operand);
@@ -47,6 +50,24 @@ impl<'a> Checker<'a> {
         self.store(root, Typed::codeless(ty, if replaces { change.value.span } else { span }))?;
         let place = Place { root, path: change.path };
         Ok(Expr::Assign { place, update: change.update, value: Box::new(change.value.code), span })
+    }
+
+    /// An `Int` for a variable that has turned out to be a `Float`, which nobody asked to have rounded.
+    pub fn floated_exactly(&mut self, value: Typed) -> Typed {
+        match value.code {
+            Expr::Int(int) => {
+                if let Err(message) = exact_float(int) {
+                    self.report(Diagnostic::error(Code::TypeMismatch, value.span, message));
+                }
+                value.floated()
+            }
+            _ if value.ty != Type::Int => value,
+            code => Typed {
+                code: Expr::builtin(Builtin::IntToExactFloat, vec![code], value.span),
+                ty: Type::Float,
+                span: value.span,
+            },
+        }
     }
 
     fn route(&mut self, target: &'a ast::Expr) -> Outcome<Route<'a>> {

@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
     fn variable(&mut self, name: &Name, annotation: Option<&'a Pattern>, value: &'a ast::Expr, span: Span) -> Expr {
         let mut value = self.initial_value(value, annotation, format!("`{}`", name.text));
         if self.float_variables.contains(&self.scopes.local_at(name.span)) {
-            value = value.floated();
+            value = self.floated_exactly(value);
         }
         let mutability = annotation.map_or(Mutability::Inferred, |written| Mutability::Annotated(written.span));
         let local = self.declare(name.span, value.ty, mutability);

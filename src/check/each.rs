@@ -1,12 +1,13 @@
 //! `relam each`: a `match` on every line, whose arms' values are printed.
 
+use super::Unmatched;
 use super::checker::{Checker, Outcome};
 use super::effect::Effect;
 use super::expr::{Typed, Want};
 use super::program::{Arithmetic, Arm, Builtin, Comparison, Expr, Local, Pattern, Source, Update};
 use super::script::Each;
 use super::types::Type;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
 use crate::regular::Term;
 
@@ -16,16 +17,33 @@ const PROBED_LINES: i64 = 1000;
 const PARTIAL_HINT: &str = "note: no line matched. A pattern must match the whole line, and this one matches only \
     part of some; put `_` before and after it to match anywhere\n";
 
-/// The variables that decide whether to give `PARTIAL_HINT`.
+const NOTHING_LEFT: &str =
+    "no line matched, so --in-place would leave nothing; `--keep` passes on the lines that no arm matches";
+
+/// The variables that decide whether to give `PARTIAL_HINT` and `NOTHING_LEFT`.
 struct Probe {
     lines_left: Local,
     hint: Local,
+    /// Whether an arm has been taken, if the file would otherwise be emptied.
+    taken: Option<Local>,
     span: Span,
 }
 
 impl Probe {
     fn set_hint(&self, hint: bool) -> Expr {
         Expr::assign(self.hint, Update::Set, Expr::Bool(hint), self.span)
+    }
+
+    fn set_taken(&self) -> Expr {
+        self.taken.map(|taken| Expr::assign(taken, Update::Set, Expr::Bool(true), self.span)).unwrap_or_default()
+    }
+
+    fn refuse_to_empty(&self) -> Expr {
+        let (Some(taken), span) = (self.taken, self.span) else { return Expr::default() };
+        let operands = vec![Expr::builtin(Builtin::LineNumber, Vec::new(), span), Expr::Int(0)];
+        let had_lines = Expr::builtin(Builtin::CompareInt(Comparison::Greater), operands, span);
+        let emptied = Expr::And(Box::new(Expr::Not(Box::new(Expr::Local(taken)))), Box::new(had_lines));
+        Expr::when(emptied, Expr::builtin(Builtin::Fail, vec![Expr::Text(NOTHING_LEFT.into())], span))
     }
 
     fn stop(&self) -> Expr {
@@ -40,36 +58,66 @@ fn arm(pattern: Pattern, body: Expr) -> Arm {
 impl<'a> Checker<'a> {
     pub fn each(&mut self, each: &'a Each) -> Outcome<Expr> {
         let (span, line) = (each.span, self.scopes.temporary());
-        let probe = Probe { lines_left: self.scopes.temporary(), hint: self.scopes.temporary(), span };
-        let (body, effect, breaks) = self.until_stable(span, |checker| {
-            checker.loop_body(|checker| {
-                checker.attempt(span, |checker| checker.each_line(each, line, &probe)).unwrap_or_default()
+        let taken = (each.in_place && each.unmatched != Unmatched::Kept).then(|| self.scopes.temporary());
+        let probe = Probe { lines_left: self.scopes.temporary(), hint: self.scopes.temporary(), taken, span };
+        let (checked, diagnostics) = self.apart(|checker| {
+            checker.until_stable(span, |checker| {
+                checker.loop_body(|checker| {
+                    checker.attempt(span, |checker| checker.each_line(each, line, &probe)).unwrap_or_default()
+                })
             })
-        })?;
+        });
+        for mut diagnostic in diagnostics {
+            diagnostic.help = self.naming_advice(each, &diagnostic).or(diagnostic.help.take());
+            self.diagnostics.push(diagnostic);
+        }
+        let (body, effect, breaks) = checked?;
         self.after_loop(effect, Effect::SILENT, breaks);
         Ok(Expr::Block(vec![
             Expr::Let(probe.lines_left, Box::new(Expr::Int(PROBED_LINES))),
             Expr::Let(probe.hint, Box::new(Expr::Bool(false))),
+            taken.map(|taken| Expr::Let(taken, Box::new(Expr::Bool(false)))).unwrap_or_default(),
             Expr::For { item: line, source: Source::Lines, body: Box::new(body) },
             Expr::when(
                 Expr::Local(probe.hint),
                 Expr::builtin(Builtin::PrintError, vec![Expr::Text(PARTIAL_HINT.into())], span),
             ),
+            probe.refuse_to_empty(),
             each.end.as_ref().map(|end| self.block(end, Want::Nothing).code).unwrap_or_default(),
         ]))
+    }
+
+    /// For an arm that takes the line to have a name already, as `$0` is in awk.
+    fn naming_advice(&self, each: &Each, error: &Diagnostic) -> Option<String> {
+        let arm = each.arms.iter().rfind(|arm| error.code == Code::UnknownName && arm.pattern.span < error.span)?;
+        let [name, pattern, body] = [error.span, arm.pattern.span, arm.body.span].map(|at| self.sources.snippet(at));
+        let body = if body == name { name } else { "…" };
+        ["line", "l", "it"].contains(&name).then(|| {
+            format!(
+                "only a pattern names the line: `{name} if {name} has {pattern} => {body}` takes the lines that hold a \
+             match, and `{name}@({pattern}) => {body}` those that match whole"
+            )
+        })
     }
 
     fn each_line(&mut self, each: &'a Each, line: Local, probe: &Probe) -> Outcome<Expr> {
         let (span, set) = (each.span, self.line());
         let subject = Typed { code: Expr::Local(line), ty: Type::Sequence(set), span };
-        let unmatched = |checker: &mut Self| match each.keep {
-            true => checker.print_line(Expr::Local(line), set, span),
-            false => Typed::codeless(Type::EMPTY, span),
+        let unmatched = |checker: &mut Self| match each.unmatched {
+            Unmatched::Kept => checker.print_line(Expr::Local(line), set, span),
+            Unmatched::Dropped => Typed::codeless(Type::EMPTY, span),
+            Unmatched::SetAside => {
+                Typed { code: Expr::builtin(Builtin::SetAside, vec![Expr::Local(line)], span), ty: Type::EMPTY, span }
+            }
         };
         let mut matched = self.match_arms(&subject, None, &each.arms, Want::Printed, Some(&unmatched), span)?;
         let last = matched.arms.len() - 1;
         for (index, arm) in matched.arms.iter_mut().enumerate() {
-            let first = if index == last { self.probe_line(&matched.texts, line, probe) } else { probe.stop() };
+            let first = if index == last {
+                self.probe_line(&matched.texts, line, probe)
+            } else {
+                Expr::Block(vec![probe.stop(), probe.set_taken()])
+            };
             arm.body = Expr::Block(vec![first, std::mem::take(&mut arm.body)]);
         }
         Ok(Expr::Match { subject: Box::new(subject.code), arms: matched.arms })

@@ -57,7 +57,8 @@ pub enum Entry {
         arms: FileId,
         begin: Option<FileId>,
         end: Option<FileId>,
-        keep: bool,
+        unmatched: Unmatched,
+        in_place: bool,
     },
 }
 
@@ -107,4 +108,12 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
     diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
     Checked { diagnostics, program: sound.then_some(program), types: if sound { types } else { Vec::new() } }
+}
+
+/// What `relam each` does with a line that no arm takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unmatched {
+    Dropped,
+    Kept,
+    SetAside,
 }

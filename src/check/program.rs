@@ -365,6 +365,8 @@ pub enum Builtin {
     FileName,
     /// Of the line last read, within its file; 0 before the first.
     LineNumber,
+    /// `(line)`: writes the line last read to the file of rejects.
+    SetAside,
     /// `(name)`: an optional text.
     Arg,
     /// `(name)`: an optional text.
@@ -377,6 +379,8 @@ pub enum Builtin {
     ToJson(Shape),
     /// `(text)`, or `(text, key)` for one member of an object: an option.
     FromJson(Decoding),
+    /// `(object, json?)`: whether the first text is a JSON object, and the second JSON, of any depth.
+    CanEditJson,
     /// `(object, key, json)`: with every member of that key changed, or else one added at the end.
     SetJsonMember,
     /// `(object, key)`: without any member of that key.
@@ -422,6 +426,8 @@ pub enum Builtin {
     /// Of any text: `None` wherever `ParseFloat` would not do.
     TryFloat,
     IntToFloat,
+    /// Fails where it would round.
+    IntToExactFloat,
     /// A `Float` to an `Int`, towards zero.
     Truncate,
     /// A `Float` to the nearest `Int`, halves away from zero.

@@ -9,7 +9,7 @@ use super::patterns::bound_names;
 use super::program::Expr;
 use super::scope::Scopes;
 use super::type_expr::Setting;
-use super::{Entry, Options};
+use super::{Entry, Options, Unmatched};
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 use crate::syntax::ast::{Arm, Block, Pattern, Statement, StatementKind};
 use crate::syntax::{parse_arms, parse_script};
@@ -24,7 +24,8 @@ pub struct Script {
 pub struct Each {
     pub arms: Vec<Arm>,
     pub span: Span,
-    pub keep: bool,
+    pub unmatched: Unmatched,
+    pub in_place: bool,
     pub end: Option<Block>,
 }
 
@@ -39,12 +40,16 @@ impl Script {
         let given: Vec<Block> = options.given_types.iter().copied().map(&mut block).collect();
         let mut script = match entry {
             Entry::Script(file) => Script { main: Some(block(file)), each: None, modules: Files::default() },
-            Entry::Each { arms: file, begin, end, keep } => {
+            Entry::Each { arms: file, begin, end, unmatched, in_place } => {
                 let (main, end, arms) =
                     (begin.map(&mut block), end.map(&mut block), parse_arms(file, sources.text(file)));
                 errors.extend(arms.diagnostics);
                 let span = Span { file, start: 0, end: sources.text(file).len() as u32 };
-                Script { main, each: Some(Each { arms: arms.value, span, keep, end }), modules: Files::default() }
+                Script {
+                    main,
+                    each: Some(Each { arms: arms.value, span, unmatched, in_place, end }),
+                    modules: Files::default(),
+                }
             }
         };
         given.into_iter().for_each(|declaration| script.define(declaration));

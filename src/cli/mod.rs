@@ -13,7 +13,7 @@ mod terminal;
 mod validate;
 mod writing;
 
-use crate::check::{Checked, Entry, Options, check};
+use crate::check::{Checked, Entry, Options, Unmatched, check};
 use crate::diagnostic::{self, Code, Diagnostic, FileId, Sources};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host};
@@ -76,7 +76,12 @@ fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -
     let begin = begin.map(|text| part("--begin", text)).transpose()?;
     let arms = part("ARMS", arms)?;
     let end = end.map(|text| part("--end", text)).transpose()?;
-    execute(Entry::Each { arms, begin, end, keep }, None, setting, sources)
+    let unmatched = match (keep, &setting.rejects) {
+        (true, _) => Unmatched::Kept,
+        (false, Some(_)) => Unmatched::SetAside,
+        (false, None) => Unmatched::Dropped,
+    };
+    execute(Entry::Each { arms, begin, end, unmatched, in_place: setting.writing.in_place }, None, setting, sources)
 }
 
 /// Checks every script whatever becomes of the others, and gives the worst status.
@@ -167,7 +172,12 @@ fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut 
         };
         runtime::run(program, host)
     };
-    let job = Job { run: &run, report: &|failure| report_failure(failure, sources), decoding: decoding.clone() };
+    let job = Job {
+        run: &run,
+        report: &|failure| report_failure(failure, sources),
+        decoding: decoding.clone(),
+        edits_csv: setting.writing.in_place && runtime::reads_csv(program),
+    };
     let outcome = setting.writing.carry_out(&job, inputs);
     rejects.as_ref().map_or(outcome, |file| file.finish(outcome))
 }

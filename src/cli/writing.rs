@@ -18,7 +18,7 @@ pub struct Writing {
     pub output: Option<PathBuf>,
     /// Run once for each input, and replace it with what is printed, keeping its encoding and line ends
     #[arg(long, conflicts_with = "output")]
-    in_place: bool,
+    pub in_place: bool,
 }
 
 /// What one run of a script reads and writes.
@@ -34,6 +34,8 @@ pub struct Job<'a> {
     /// Reports a failure, and gives its exit status.
     pub report: &'a dyn Fn(Failure) -> u8,
     pub decoding: Decoding,
+    /// The inputs are read as CSV, and replaced.
+    pub edits_csv: bool,
 }
 
 impl Writing {
@@ -111,12 +113,18 @@ impl Job<'_> {
         let unwritable = |error| unwritable(path, &error);
         let version = || fs::metadata(path).ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
         let before = version();
-        let layout = File::open(path).and_then(|file| Layout::survey(file, &self.decoding));
+        let layout = File::open(path).and_then(|file| Layout::survey(file, &self.decoding, self.edits_csv));
         let layout = layout.map_err(|error| files::unreadable(path, &error, None))?;
         if let Some(line) = layout.mixed_at {
             let message =
                 format!("{}:{line}: the file mixes CRLF and LF line ends, so it is unchanged", path.display());
-            return Err(complain(FailureKind::Run, &message, Some("with `--raw`, each line keeps its own `\\r`")));
+            let help = match self.edits_csv {
+                true => {
+                    "`--output FILE` may name the input, and writes UTF-8 with the line ends that the script prints"
+                }
+                false => "with `--raw`, each line keeps its own `\\r`",
+            };
+            return Err(complain(FailureKind::Run, &message, Some(help)));
         }
         let replacement = Replacement::begin(target).map_err(unwritable)?;
         let mut encoder = Encoder::new(&replacement.file, layout).map_err(unwritable)?;

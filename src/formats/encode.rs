@@ -18,45 +18,72 @@ pub struct Layout {
     unterminated: bool,
     /// The first line that ends otherwise than those before it. Such a file cannot be written back as it was.
     pub mixed_at: Option<u64>,
+    /// A line break between quotes is a CSV cell's own, and stays as it is.
+    has_cell_breaks: bool,
+}
+
+/// How the line ends seen so far agree.
+#[derive(Default)]
+struct LineEnds {
+    crlf: Option<bool>,
+    mixed_at: Option<u64>,
+}
+
+impl LineEnds {
+    fn see(&mut self, line: u64, crlf: bool) {
+        if *self.crlf.get_or_insert(crlf) != crlf {
+            self.mixed_at.get_or_insert(line);
+        }
+    }
 }
 
 impl Layout {
     /// Reads the whole file. Bad data ends the survey quietly: the run will meet it too, and can say where.
-    pub fn survey(source: impl Read, decoding: &Decoding) -> io::Result<Self> {
+    pub fn survey(source: impl Read, decoding: &Decoding, csv: bool) -> io::Result<Self> {
         let mut layout = Layout::default();
         let replaced = decoding.replaced.as_ref().map(|_| Default::default());
         if let Err(DecodeError::Io(error)) =
-            layout.fill(Decoder::new(source, Decoding { raw: true, replaced, ..*decoding }))
+            layout.fill(Decoder::new(source, Decoding { raw: true, replaced, ..*decoding }), csv)
         {
             return Err(error);
         }
         if decoding.raw {
-            // The mark and the carriage returns pass through the script.
-            (layout.storage.marked, layout.crlf, layout.mixed_at) = (false, false, None);
+            // The mark passes through the script, and so do carriage returns, except those that end a CSV row.
+            layout.storage.marked = false;
+            if !csv {
+                (layout.crlf, layout.mixed_at) = (false, None);
+            }
         }
         Ok(layout)
     }
 
-    fn fill(&mut self, mut decoder: Decoder<impl Read>) -> Result<(), DecodeError> {
+    fn fill(&mut self, mut decoder: Decoder<impl Read>, csv: bool) -> Result<(), DecodeError> {
         self.storage = decoder.storage()?;
         // Starts with the two bytes that came before the block.
         let mut buffer = vec![0; 2 + SURVEY_BYTES];
         let (mut line, mut total) = (0, 0);
+        let (mut lines, mut rows, mut in_quotes) = (LineEnds::default(), LineEnds::default(), false);
         loop {
             let len = decoder.read(&mut buffer[2..])?;
             if len == 0 {
                 let mark = if self.storage.marked { '\u{feff}'.len_utf8() } else { 0 };
                 self.unterminated = total > mark && buffer[1] != b'\n';
+                self.has_cell_breaks = csv && lines.mixed_at.is_some() && !in_quotes;
+                let ends = if self.has_cell_breaks { rows } else { lines };
+                (self.crlf, self.mixed_at) = (ends.crlf == Some(true), ends.mixed_at);
                 return Ok(());
             }
-            for at in memchr::memchr_iter(b'\n', &buffer[2..2 + len]) {
+            for at in memchr::memchr2_iter(b'\n', b'"', &buffer[2..2 + len]) {
+                if buffer[at + 2] == b'"' {
+                    in_quotes = !in_quotes;
+                    continue;
+                }
                 let crlf = buffer[at + 1] == b'\r';
                 line += 1;
                 self.doubled_return |= crlf && buffer[at] == b'\r';
-                if line == 1 {
-                    self.crlf = crlf;
-                } else if crlf != self.crlf {
-                    self.mixed_at.get_or_insert(line);
+                lines.see(line, crlf);
+                if !in_quotes {
+                    rows.see(line, crlf);
                 }
             }
             total += len;
@@ -79,6 +106,7 @@ pub struct Encoder<W: Write> {
     legacy: Option<(encoding_rs::Encoder, encoding_rs::Decoder)>,
     /// A line end that is left out if nothing follows it.
     held: &'static str,
+    in_quotes: bool,
 }
 
 impl<W: Write> Encoder<W> {
@@ -95,7 +123,7 @@ impl<W: Write> Encoder<W> {
         };
         let is_unicode = [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding);
         let legacy = (!is_unicode).then(|| (encoding.new_encoder(), encoding.new_decoder_without_bom_handling()));
-        let mut encoder = Encoder { layout, packer, legacy, held: "" };
+        let mut encoder = Encoder { layout, packer, legacy, held: "", in_quotes: false };
         if marked {
             encoder.put("\u{feff}", false)?;
         }
@@ -109,6 +137,24 @@ impl<W: Write> Encoder<W> {
             Packer::Gzip(packer) => packer.finish().map(drop),
             Packer::Zstd(packer) => packer.finish().map(drop),
         }
+    }
+
+    fn with_returns(&mut self, text: &str) -> String {
+        // A script that prints `\r\n` itself means one line end.
+        let keeps_returns = self.layout.doubled_return;
+        let convert = |text: &str| match !keeps_returns && text.contains('\r') {
+            true => text.replace("\r\n", "\n").replace('\n', "\r\n"),
+            false => text.replace('\n', "\r\n"),
+        };
+        if !self.layout.has_cell_breaks {
+            return convert(text);
+        }
+        let mut converted = String::with_capacity(text.len());
+        for piece in text.split_inclusive('"') {
+            converted += &if self.in_quotes { Cow::from(piece) } else { convert(piece).into() };
+            self.in_quotes ^= piece.ends_with('"');
+        }
+        converted
     }
 
     fn put(&mut self, text: &str, last: bool) -> io::Result<()> {
@@ -134,11 +180,7 @@ impl<W: Write> Write for Encoder<W> {
         }
         let mut text = Cow::from(simdutf8::basic::from_utf8(bytes).map_err(io::Error::other)?);
         if self.layout.crlf {
-            // A script that prints `\r\n` itself means one line end.
-            if !self.layout.doubled_return && text.contains('\r') {
-                text = text.replace("\r\n", "\n").into();
-            }
-            text = text.replace('\n', "\r\n").into();
+            text = self.with_returns(&text).into();
         }
         self.put(self.held, false)?;
         let line_end = if self.layout.crlf { "\r\n" } else { "\n" };

@@ -67,6 +67,17 @@ pub fn parse_float(text: &[u8]) -> Option<f64> {
     str::from_utf8(text).ok()?.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// For a `var` that is a `Float` only because it is given one elsewhere.
+pub fn exact_float(int: i64) -> Result<f64, String> {
+    if int as f64 as i128 == i128::from(int) {
+        return Ok(int as f64);
+    }
+    Err(format!(
+        "a Float cannot hold {int} exactly, and a `var` that is ever given a Float is one from its start; use two \
+         variables, or round it with `float`"
+    ))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

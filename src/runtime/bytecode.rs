@@ -258,6 +258,7 @@ pub enum Query {
     AtEnd,
     FileName,
     LineNumber,
+    SetAside,
     Arg,
     Env,
 }

@@ -487,6 +487,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             Query::AtEnd => self.input.is_all_read(&mut self.output).map(Value::from),
             Query::FileName => Ok(self.input.position().0.clone()),
             Query::LineNumber => Ok((self.input.position().1 as i64).into()),
+            Query::SetAside => self.input.set_aside(name, self.rejects).and_then(|()| Value::new_text(b"")),
             Query::Arg => optional(self.arguments.iter().rfind(|it| it.0 == name.str()).map(|it| it.1.as_str())),
             Query::Env => optional((self.environment)(name.str()).as_deref()),
         }

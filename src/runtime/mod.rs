@@ -23,6 +23,11 @@ pub fn run(program: &Program, host: Host<'_, '_>) -> Result<u8, Failure> {
     machine::run(program, &compile::compile(program), host)
 }
 
+/// Whether the program reads its inputs as CSV.
+pub fn reads_csv(program: &Program) -> bool {
+    compile::compile(program).reads_csv
+}
+
 #[cfg(any(test, feature = "fuzzing"))]
 pub fn compile_only(program: &Program) {
     compile::compile(program);

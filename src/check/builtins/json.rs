@@ -2,16 +2,16 @@
 //!
 //! The types of those that work on JSON text go by depth: a member is one less deep than its object, and an
 //! edited object is as deep as it was, or one deeper than the new value. So a member can be taken out, edited
-//! and put back.
+//! and put back. An edit of a text that is not proved to be an object tests it, and gives an option.
 
 use super::{Call, Entry, entry};
 use crate::check::checker::{Checker, Outcome};
 use crate::check::expr::Typed;
-use crate::check::program::{Builtin, Decoding, MatcherId};
+use crate::check::program::{Builtin, Decoding, Expr, MatcherId};
 use crate::check::types::{Type, any_arrangement};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
-use crate::regular::Term;
+use crate::regular::{CharSet, Term};
 
 pub const TABLE: &[Entry] = &[
     entry("json::encode(value)", encode),
@@ -38,7 +38,21 @@ fn decode(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let (ty, span) = call.types[0].clone();
     checker.refuse_elements(&ty, span, "cannot be read from JSON", "`Str` is any text")?;
     let how = decoding(checker, &ty, span)?;
+    warn_of_json_within(checker, &ty, span)?;
     call.gives(Builtin::FromJson(how), Type::option(ty))
+}
+
+/// A type of text reads a string's contents, even if it is a type of JSON texts.
+fn warn_of_json_within(checker: &mut Checker, ty: &Type, span: Span) -> Outcome<()> {
+    let sets = ["Value", "Object", "Array", "Number", "String"].map(|name| checker.standard_set("json", name, span));
+    let is_json = |part: &Type| matches!(part, Type::Sequence(set) if sets.iter().flatten().any(|json| json == set));
+    if ty.contains(&is_json) || checker.sources.snippet(span).contains("json::") {
+        let message = "a type of JSON text here reads only a JSON string that contains such text";
+        let help = "`json::get_raw(text, key)` gives a member's JSON as it is written; `Str`, `Int`, `Float`, a \
+                    record or a `Map` reads its value";
+        checker.report(Diagnostic::warning(Code::LikelyMistake, span, message).help(help));
+    }
+    Ok(())
 }
 
 fn decoding(checker: &mut Checker, ty: &Type, span: Span) -> Outcome<Decoding> {
@@ -100,15 +114,25 @@ fn get_raw(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     call.gives(Builtin::FromJson(Decoding::Raw), Type::option(Type::Sequence(member)))
 }
 
-/// Requires an object and a key, and gives the depth of the object's members.
-fn member_depth(checker: &mut Checker, call: &mut Call) -> Outcome<usize> {
+/// Requires a text and a key, and gives the depth of the text's members if it is proved to be an object.
+fn member_depth(checker: &mut Checker, call: &Call) -> Outcome<Option<usize>> {
     let (object, _) = (call.text(checker, 0)?, call.text(checker, 1)?);
-    if let Some(depth) = depth(checker, object, &OBJECTS, call.span)? {
-        return Ok(depth);
-    }
-    let wanted = Type::Sequence(checker.standard_set("json", "Object", call.span)?);
-    call.fit(checker, 0, &wanted, "test it first, with `if text is json::Object`, or read `lines[json::Object]()`")?;
-    Ok(OBJECTS.len() - 1)
+    depth(checker, object, &OBJECTS, call.span)
+}
+
+/// An edit of any text, whose result holds only characters of `written`.
+fn tested_edit(checker: &mut Checker, call: Call, edit: Builtin, written: Term) -> Outcome<Typed> {
+    let (span, locals) = (call.span, call.arguments.iter().map(|_| checker.scopes.temporary()).collect::<Vec<_>>());
+    let operands = |step| locals.iter().copied().step_by(step).map(Expr::Local).collect();
+    let edited = Expr::If {
+        // The key, between the other two, needs no test.
+        condition: Box::new(Expr::builtin(Builtin::CanEditJson, operands(2), span)),
+        then: Box::new(Expr::Some(Box::new(Expr::builtin(edit, operands(1), span)))),
+        otherwise: Box::new(Expr::None),
+    };
+    let lets = locals.iter().zip(call.arguments).map(|(&local, value)| Expr::Let(local, Box::new(value.code)));
+    let ty = Type::option(Type::Sequence(any_arrangement(written, &mut checker.sets)?));
+    Ok(Typed { code: Expr::Block(lets.chain([edited]).collect()), ty, span })
 }
 
 fn set(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
@@ -119,7 +143,12 @@ fn set(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
 }
 
 fn set_raw(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
-    let (before, json) = (member_depth(checker, &mut call)?, call.text(checker, 2)?);
+    let (before, json) = (member_depth(checker, &call)?, call.text(checker, 2)?);
+    let Some(before) = before else {
+        let parts = vec![call.text(checker, 0)?, json, checker.sets.class(CharSet::range('\0', '\x1f').complement())];
+        let written = checker.sets.union(parts);
+        return tested_edit(checker, call, Builtin::SetJsonMember, written);
+    };
     let Some(deeper) = depth(checker, json, &VALUES[before..], call.span)? else {
         let any = checker.standard_set("json", "Value", call.span)?;
         if call.entry.name() == "json::set_raw" && !checker.sets.is_subset(json, any)? {
@@ -134,8 +163,11 @@ fn set_raw(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
     call.gives(Builtin::SetJsonMember, Type::Sequence(object))
 }
 
-fn remove(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
-    let depth = member_depth(checker, &mut call)?;
+fn remove(checker: &mut Checker, call: Call) -> Outcome<Typed> {
+    let Some(depth) = member_depth(checker, &call)? else {
+        let written = call.text(checker, 0)?;
+        return tested_edit(checker, call, Builtin::RemoveJsonMember, written);
+    };
     let object = checker.standard_set("json", OBJECTS[depth], call.span)?;
     call.gives(Builtin::RemoveJsonMember, Type::Sequence(object))
 }

@@ -2,6 +2,7 @@
 
 mod case;
 mod collections;
+mod csv;
 mod encodings;
 mod io;
 mod json;
@@ -49,7 +50,8 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] = &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE, xml::TABLE];
+const TABLES: &[&[Entry]] =
+    &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE, xml::TABLE, csv::TABLE];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),
@@ -204,6 +206,18 @@ impl Call {
         }
     }
 
+    /// Hands the arguments to a standard module's private function. `help` has advice for each that does not fit.
+    fn forward(mut self, checker: &mut Checker, module: &str, name: &str, help: [&str; 2]) -> Outcome<Typed> {
+        let (function, span) = (checker.standard_function(module, name).expect("the module has it"), self.span);
+        let summary = checker.summary_of(function, span)?;
+        for (index, wanted) in summary.parameters.iter().enumerate() {
+            self.fit(checker, index, wanted, help[index])?;
+        }
+        let function = checker.functions.id_at(checker.functions.named[function].name.span);
+        let code = Expr::Call { function, arguments: codes(self.arguments), span };
+        Ok(Typed { code, ty: checker.invoke(summary, span), span })
+    }
+
     fn fit(&mut self, checker: &mut Checker, index: usize, wanted: &Type, help: &str) -> Outcome<()> {
         let slot = Slot::new(self.what(index)).help(help);
         self.arguments[index].code = checker.fit(self.arguments[index].take(), wanted, slot)?;
@@ -329,6 +343,9 @@ impl<'a> Checker<'a> {
         };
         let call = self.written_call(entry, type_arguments, arguments, Want::Value, source.span);
         self.count_arguments(&call)?;
+        if entry.name() == "records" {
+            self.look_for_anchored_start(&type_arguments[0]);
+        }
         self.current.conduct.reads.get_or_insert(source.span);
         rule(self, call).map(Some)
     }

@@ -11,7 +11,7 @@ use crate::check::fit::conversion_advice;
 use crate::check::program::{Expr, MatcherId};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::pattern::{Matches, Tag, compile_rewrite};
+use crate::pattern::{Matches, Ordered, Tag, compile_rewrite};
 use crate::regular::Term;
 use crate::syntax::ast;
 
@@ -86,6 +86,19 @@ impl<'a> Checker<'a> {
         Ok(Sweep { subject: Box::new(subject.code), matcher, matches, branches })
     }
 
+    fn why_never_taken(&mut self, pattern: &Ordered, subject: Term, span: Span) -> Outcome<&'static str> {
+        let alone = compile_rewrite(&mut self.sets, std::slice::from_ref(pattern))?;
+        let mut is_taken = |set| self.matches(&alone, set, span).map(|found| found.reaches(Tag::EndMatch { arm: 0 }));
+        Ok(if is_taken(subject)? {
+            "at each place the first arm that matches something there wins: put longer patterns first"
+        } else if is_taken(Term::STR)? {
+            "no part of such a value matches this pattern: change it, or remove the arm"
+        } else {
+            "an empty match is never taken, and this pattern has no other: add text at an end with `\"# \" ++ text`, \
+             or match a character and put it back, as in `c@/^./m => \"# ${c}\"`"
+        })
+    }
+
     fn sweep_patterns(
         &mut self,
         subject: &Typed,
@@ -116,9 +129,10 @@ impl<'a> Checker<'a> {
         let (mut text_arms, mut bindings, mut next_binder) = (Vec::new(), Vec::new(), 0);
         for ((number, pattern), arm) in (0..).zip(&patterns).zip(arms) {
             if !matches.reaches(Tag::EndMatch { arm: number }) && !self.sets.is_empty(set)? {
+                let help = self.why_never_taken(&numbered[number as usize], set, span)?;
                 let warning = Diagnostic::warning(Code::UnreachableArm, arm.pattern.span, "this arm is never taken")
                     .note(format!("the value has the type {}", self.describe_set(set)))
-                    .help("at each place the first arm that matches something there wins: put longer patterns first");
+                    .help(help);
                 self.report(warning);
             }
             let types = self.binder_types(&matches, next_binder, pattern, &pattern.ordered.clone().anywhere(), set)?;

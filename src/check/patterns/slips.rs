@@ -53,6 +53,20 @@ impl Checker<'_> {
         self.report(Diagnostic::error(Code::LikelyMistake, pattern.span, message).help(help));
     }
 
+    /// The type argument of `records` is a whole line's, like a pattern.
+    pub fn look_for_anchored_start(&mut self, start: &Pattern) {
+        let PatternKind::Regex(regex) = &start.kind else { return };
+        let written = self.sources.snippet(start.span);
+        let (anchor, whole) = match (anchored(regex, true), anchored(regex, false)) {
+            (true, false) => ("start", format!("{written} Line")),
+            (false, true) => ("end", format!("Line {written}")),
+            _ => return,
+        };
+        let message = format!("this regex is anchored only at its {anchor}, but it must match a whole line");
+        let help = format!("write `records[{whole}]()`");
+        self.report(Diagnostic::error(Code::LikelyMistake, start.span, message).help(help));
+    }
+
     fn hidden_variables(&mut self, pattern: &Pattern) {
         if let PatternKind::Bind { name, inner: None } = &pattern.kind
             && let Some(Found::Variable { local, across, .. }) = self.scopes.find_value(&name.text, name.span)

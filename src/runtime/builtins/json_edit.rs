@@ -13,7 +13,7 @@ struct Member {
     has_key: bool,
 }
 
-/// The members of a text that is proved to be an object, and whether each has this key.
+/// The members of a text that is known to be an object, and whether each has this key.
 fn members<'a>(object: &'a Value, key: &'a Value) -> impl Iterator<Item = Member> {
     let (mut cursor, mut is_first) = (Cursor::new(object.str()), true);
     std::iter::from_fn(move || {
@@ -21,6 +21,14 @@ fn members<'a>(object: &'a Value, key: &'a Value) -> impl Iterator<Item = Member
         let has_key = cursor.contents(&name).is_some_and(|name| *name == *key.bytes());
         Some(Member { start: name.inside.start - 1, value: cursor.skip()?, has_key })
     })
+}
+
+pub fn can_edit(object: &Value, json: &Value) -> bool {
+    let is_json = |text: &Value| {
+        let mut cursor = Cursor::new(text.str());
+        cursor.skip().is_some() && cursor.is_at_end()
+    };
+    Cursor::new(object.str()).take("{") && is_json(object) && (json.is_none() || is_json(json))
 }
 
 pub fn set(out: &mut Builder, object: &Value, key: &Value, json: &Value) -> Outcome {
@@ -34,7 +42,7 @@ pub fn set(out: &mut Builder, object: &Value, key: &Value, json: &Value) -> Outc
         last_end = Some(value.end);
     }
     if copied == 0 {
-        copied = last_end.unwrap_or("{".len());
+        copied = last_end.unwrap_or_else(|| object.str().find('{').map_or(0, |brace| brace + 1));
         out.push_part(object, 0..copied)?;
         if last_end.is_some() {
             out.push_bytes(b",")?;

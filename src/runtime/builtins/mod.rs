@@ -43,6 +43,7 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::Range => Borrowing(|from, to, _| Value::list_of((from.int()..to.int()).map(Value::from))),
         Builtin::Fail => Plain(|message, _, _| Err(Stop::run(message.str()))),
         Builtin::Exit => Plain(|code, _, _| Err(exit(code.int()))),
+        Builtin::CanEditJson => Plain(|object, json, _| Ok(json_edit::can_edit(object, json).into())),
         Builtin::SetJsonMember => Writing(json_edit::set),
         Builtin::RemoveJsonMember => Writing(|out, object, key, _| json_edit::remove(out, object, key)),
         Builtin::EscapeCell => Writing(|out, cell, _, _| text::escape_cell(out, cell)),
@@ -72,6 +73,9 @@ pub fn implementation(builtin: &Builtin) -> Option<Implementation> {
         Builtin::TryInt => Plain(|text, _, _| Ok(number::parse_int(text).into())),
         Builtin::TryFloat => Plain(|text, _, _| Ok(number::parse_float(text).into())),
         Builtin::IntToFloat => Plain(|x, _, _| Ok((x.int() as f64).into())),
+        Builtin::IntToExactFloat => {
+            Plain(|x, _, _| crate::formats::number::exact_float(x.int()).map(Value::from).map_err(Stop::run))
+        }
         Builtin::Truncate => Plain(|x, _, _| number::whole_to_int(x.float().trunc())),
         Builtin::Round => Plain(|x, _, _| number::whole_to_int(x.float().round())),
         Builtin::Fixed => Writing(|out, x, places, _| number::fixed(out, x, places.int())),

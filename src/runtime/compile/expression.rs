@@ -165,6 +165,7 @@ impl Compiler<'_> {
             Builtin::AtEnd => self.produce(destination, ask(Query::AtEnd)),
             Builtin::FileName => self.produce(destination, ask(Query::FileName)),
             Builtin::LineNumber => self.produce(destination, ask(Query::LineNumber)),
+            Builtin::SetAside => self.produce(destination, ask(Query::SetAside)),
             Builtin::Arg => self.produce(destination, ask(Query::Arg)),
             Builtin::Env => self.produce(destination, ask(Query::Env)),
             Builtin::FromJson(how) => {

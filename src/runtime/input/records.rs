@@ -3,9 +3,11 @@
 use super::{Reader, Rejects};
 use crate::check::program::MatcherId;
 use crate::check::reading::Expected;
-use crate::matcher::mismatch::{excerpt, locate};
+use crate::diagnostic::printable;
+use crate::formats::json;
+use crate::matcher::mismatch::{Mismatch, excerpt, locate};
 use crate::runtime::builtins::count_characters;
-use crate::runtime::host::{Failure, FailureKind, InputPlace};
+use crate::runtime::host::{Failure, FailureKind, InputPlace, shown_name};
 use crate::runtime::matching::Matchers;
 use crate::runtime::output::Output;
 use crate::runtime::stop::{Outcome, Stop};
@@ -38,6 +40,15 @@ pub(super) fn place_after(file: &Value, first_line: u64, before: &[u8]) -> Input
 #[cold]
 pub(super) fn bad_input(place: InputPlace, message: String) -> Box<Stop> {
     Box::new(Stop::Failure(Failure { kind: FailureKind::Run, message, span: None, place: Some(place) }))
+}
+
+fn explained(mismatch: &Mismatch, text: &str) -> String {
+    let (before, after) = text.split_at(mismatch.at);
+    let mut explanation = mismatch.explanation.clone();
+    if after.starts_with(|next| json::passes_depth_limit(before, next)) {
+        explanation += &format!("; {}, but `json::get`, `decode`, `set` and `remove` take any text", json::DEPTH_LIMIT);
+    }
+    explanation
 }
 
 impl Reader<'_> {
@@ -99,11 +110,19 @@ impl Reader<'_> {
         Ok(None)
     }
 
+    /// For the line last read, which gets back the `\r` that it had.
+    pub fn set_aside(&self, line: &Value, rejects: Option<&Rejects>) -> Outcome {
+        let had_return = self.drops_returns && self.block.bytes()[..self.unread].ends_with(b"\r\n");
+        let end: &[u8] = if had_return { b"\r\n" } else { b"\n" };
+        rejects.map_or(Ok(()), |rejects| rejects.line(&[line.bytes(), end].concat()))
+    }
+
     #[cold]
     fn bad_line(&self, line: &Value, expected: &Expected, context: &Context) -> Box<Stop> {
         let mismatch = locate(context.matchers.automaton(expected.matcher), line.str(), "line");
         let shown = excerpt(line.str(), mismatch.at);
-        let message = format!("the line {shown} is not of type {}: {}", expected.name, mismatch.explanation);
+        let message =
+            format!("the line {shown} is not of type {}: {}", expected.name, explained(&mismatch, line.str()));
         bad_input(place_after(&self.name, self.line + 1, &line.bytes()[..mismatch.at]), message)
     }
 
@@ -119,7 +138,7 @@ impl Reader<'_> {
         }
         let mismatch = locate(context.matchers.automaton(expected.matcher), text.str(), "input");
         let (start, name, line) = &starts[starts.partition_point(|start| start.0 <= mismatch.at) - 1];
-        let message = format!("the input is not of type {}: {}", expected.name, mismatch.explanation);
+        let message = format!("the input is not of type {}: {}", expected.name, explained(&mismatch, text.str()));
         Err(bad_input(place_after(name, *line, &text.bytes()[*start..mismatch.at]), message))
     }
 
@@ -134,11 +153,33 @@ impl Reader<'_> {
         Ok(None)
     }
 
-    pub(super) fn record(&mut self, start: MatcherId, context: &mut Context) -> Outcome<Option<Value>> {
+    /// `notes` gains a line for each input in which nothing starts a record, and is printed after the last input.
+    pub(super) fn record(
+        &mut self,
+        start: MatcherId,
+        notes: &mut String,
+        context: &mut Context,
+    ) -> Outcome<Option<Value>> {
         if !self.has_more(context.output)? {
+            if !notes.is_empty() {
+                let mark = context.output.mark();
+                context.output.builder.push_bytes(std::mem::take(notes).as_bytes())?;
+                context.output.print_error(mark)?;
+            }
             return Ok(None);
         }
-        self.lines_until(context.output, |line| context.matchers.run(start, line).is_some())
+        let mut starts = |line: &Value| context.matchers.run(start, line).is_some();
+        let first = if self.line == 0 { self.peek_line(0, context.output)? } else { None };
+        let lacks_start = first.is_some_and(|line| !starts(&self.peek(0, line.end)));
+        let record = self.lines_until(context.output, starts)?;
+        if lacks_start && self.rest().is_empty() {
+            *notes += &format!(
+                "note: no line of {} starts a record, so all of it was one. `Start` is the type of a whole line: to \
+                 test how a line begins, write `records[Start Line]()`\n",
+                printable(shown_name(self.name.str()))
+            );
+        }
+        Ok(record)
     }
 
     /// The next line, and those after it in the same input up to one that `stops`, which stays unread.

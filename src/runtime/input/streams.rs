@@ -15,6 +15,8 @@ struct Walk<'a, 'h> {
     /// Absent for the run's own inputs.
     file: Option<Reader<'h>>,
     table: Table,
+    /// For standard error, once the stream has ended.
+    notes: String,
 }
 
 pub struct Walks<'a, 'h> {
@@ -36,7 +38,7 @@ impl<'a, 'h> Walks<'a, 'h> {
             reader.map(|reader| Reader { dtds: input.dtds.clone(), ..reader })
         };
         let file = (!path.is_none()).then(open).transpose()?;
-        self.open.push(Walk { unit: &stream.unit, file, table: Table::new(separator)? });
+        self.open.push(Walk { unit: &stream.unit, file, table: Table::new(separator)?, notes: String::new() });
         Ok(())
     }
 
@@ -46,7 +48,7 @@ impl<'a, 'h> Walks<'a, 'h> {
     }
 
     pub fn next(&mut self, input: &mut Reader<'h>, context: &mut Context) -> Outcome<Option<Value>> {
-        let Walk { unit, file, table } = self.open.last_mut().expect("a stream has started");
+        let Walk { unit, file, table, notes } = self.open.last_mut().expect("a stream has started");
         let reader = match file {
             Some(file) => {
                 input.volume += mem::take(&mut file.volume);
@@ -58,7 +60,7 @@ impl<'a, 'h> Walks<'a, 'h> {
             Unit::Line(None) => reader.next_line(context.output),
             Unit::Line(Some(expected)) => reader.typed_line(expected, context),
             Unit::Paragraph => reader.paragraph(context.output),
-            Unit::Record(start) => reader.record(*start, context),
+            Unit::Record(start) => reader.record(*start, notes, context),
             Unit::Row(columns) => table.next(reader, Some(columns), context),
             Unit::Element(matcher) => reader.next_element(*matcher, context),
             Unit::Cells => table.next(reader, None, context),
