@@ -73,6 +73,11 @@ pub fn compression(head: &[u8]) -> Option<Compression> {
     }
 }
 
+/// A character that the head cuts short does not count.
+fn has_invalid_utf8(head: &[u8]) -> bool {
+    str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
+}
+
 /// Why an input that starts like this cannot be read as text.
 pub fn foreign_format(head: &[u8]) -> Option<String> {
     let starts = |signature: &[u8]| head.starts_with(signature);
@@ -97,7 +102,7 @@ pub fn foreign_format(head: &[u8]) -> Option<String> {
         _ if starts(b"SQLite format 3\0") => other("an SQLite database", ""),
         _ if starts(b"\x7fELF") => other("a compiled program", ""),
         _ if starts(b"\x89PNG\r") || starts(b"\xff\xd8\xff") => other("an image", ""),
-        _ if starts(b"%PDF-") && str::from_utf8(head).is_err() => other("a PDF document", ""),
+        _ if starts(b"%PDF-") && has_invalid_utf8(head) => other("a PDF document", ""),
         _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head[99] == 0 => {
             piped("a tar archive", "tar -xO")
         }
@@ -110,8 +115,8 @@ pub fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     let units = head.as_chunks::<2>().0;
     let is_plain = |byte: u8| matches!(byte, b'\t' | b'\n' | b'\r' | b' '..=b'~');
     // The high bytes of alphabets are control characters, and ideographs are seldom UTF-8.
-    let is_odd = head.iter().filter(|&&byte| byte < b' ' && !is_plain(byte)).count() * 3 >= head.len()
-        || str::from_utf8(head).is_err_and(|error| error.error_len().is_some());
+    let is_odd =
+        head.iter().filter(|&&byte| byte < b' ' && !is_plain(byte)).count() * 3 >= head.len() || has_invalid_utf8(head);
     let score = |low: usize| {
         let ascii = || units.iter().filter(|unit| unit[1 - low] == 0 && is_plain(unit[low]));
         let has_lines =

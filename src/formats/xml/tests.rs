@@ -236,6 +236,7 @@ fn events_and_errors_do_not_depend_on_where_reads_end() {
     for document in mutants(1500) {
         check_consistency(document.as_bytes(), &[1, 2, 7]);
     }
+    check_consistency("%PDF- >éé".as_bytes(), &[2]);
 }
 
 /// What xmllint lets pass: references to what it has not read, and two lapses from the grammar.
