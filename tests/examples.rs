@@ -19,6 +19,7 @@ fn run(script: &Path, folder: &Path, input: Option<&str>) -> (String, String) {
 fn input_of(name: &str) -> Option<&'static str> {
     match name {
         "access_log" => Some("access.log"),
+        "address_book" => Some("address_book.xml"),
         "escape_stream" => Some("escape_stream.txt"),
         "verify_input" => Some("verify_input.txt"),
         _ => None,
