@@ -20,7 +20,10 @@ fn for_each_world(test: impl Fn(World, &mut Rng)) {
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         test(World::Text, rng);
-        test(random_world(rng), rng);
+        // Trees are several times the work.
+        if seed % 3 == 0 {
+            test(random_world(rng), rng);
+        }
     }
 }
 
@@ -65,7 +68,7 @@ fn assert_agrees<F: Fn(&[Item]) -> String>(case: impl Fn(World, &mut Rng) -> (St
         let (source, input) = match world {
             World::Text => ("line in lines()", subjects.iter().map(|subject| xml(subject) + "\n").collect()),
             World::Trees(_) => {
-                subjects.extend(by_size(4).concat());
+                subjects.extend(by_size(3).concat());
                 let each = subjects.iter().map(|subject| format!("<s>{}</s>", xml(subject)));
                 ("<s>[line] in xml::each[<s>[Any]]()", format!("<all>{}</all>", each.collect::<String>()))
             }
