@@ -4,6 +4,8 @@ mod builtins;
 mod collections;
 mod control;
 mod csv;
+mod documents;
+mod elements;
 mod harness;
 mod input;
 mod matching;

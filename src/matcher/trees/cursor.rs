@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::grammar::{Grammar, Name};
+use super::grammar::Grammar;
+use super::names::Name;
 use super::table::{DEAD, Edge, Node, NodeId, Table};
 use crate::matcher::flat::{self, ELEMENT, Element};
 use crate::matcher::log::Mark;
@@ -83,8 +84,9 @@ impl<'t> Cursor<'t> {
 
     /// Goes to the start of an element's content, and gives the question that is asked of it.
     #[inline(always)]
-    pub fn open(&mut self, name: Name, element: Element) -> u32 {
+    pub fn open(&mut self, element: Element) -> u32 {
         self.bound_memory();
+        let name = self.table.grammar.names.number(element.name());
         let question = self.table.question(self.node, name);
         self.frames.push(Frame { node: self.node, name, start: element.start });
         self.node = self.table.opening(question, element);
@@ -105,7 +107,7 @@ impl<'t> Cursor<'t> {
     /// Opens an element, and reads as much of it as decides all that is asked. It is left open.
     #[inline(always)]
     pub fn inspect(&mut self, element: Element) {
-        self.open(self.table.grammar.name(element.name()), element);
+        self.open(element);
         if !self.here().decided {
             self.read_content(element.sequence, element.content());
         }
@@ -122,7 +124,7 @@ impl<'t> Cursor<'t> {
                 (at, end) = (end, Element::at(subject, self.frames[self.frames.len() - 1].start).end());
             } else if subject[at] == ELEMENT {
                 let child = Element::at(subject, at);
-                self.open(self.table.grammar.name(child.name()), child);
+                self.open(child);
                 Range { start: at, end } = child.content();
             } else {
                 match self.text(&subject[..end], at, |_, _| {}) {

@@ -50,6 +50,7 @@ pub fn unexpected(table: &mut Table, node: NodeId, parent: Option<Element>, foun
         wanted.push(if chars.complement().is_empty() { "text".to_owned() } else { describe(&chars) });
     }
     wanted.extend(end.clone().filter(|_| table.nodes[node as usize].can_end));
+    let is_of_text = !matches!(found, Found::Element(_));
     let found = match found {
         Found::Element(name) => format!("<{}>", shown(name)),
         Found::Text(text) => {
@@ -64,7 +65,7 @@ pub fn unexpected(table: &mut Table, node: NodeId, parent: Option<Element>, foun
         Some((last, others)) => format!("found {found}, expected {} or {last}", others.join(", ")),
     };
     match (types.first(), parent) {
-        (Some(Some(ty)), Some(parent)) if types.len() == 1 => {
+        (Some(Some(ty)), Some(parent)) if is_of_text && types.len() == 1 => {
             format!("the content of <{}> is not of type {ty}: {message}", shown(parent.name()))
         }
         _ => message,

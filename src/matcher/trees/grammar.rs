@@ -1,7 +1,8 @@
 //! The tests of a `Trees`, each made ready when it is first needed: what one item does to a list of threads.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
+use super::names::{Name, Names};
 use crate::matcher::alphabet::Alphabet;
 use crate::matcher::flat::Element;
 use crate::matcher::graph::{Bound, Elements, Graph, Set};
@@ -9,15 +10,6 @@ use crate::matcher::threads::{Stepper, Symbol};
 use crate::matcher::{Engine, Matcher};
 use crate::pattern::StateId;
 use crate::pattern::trees::{AttributeTest, Condition, ElementTest, Trees};
-
-/// An element's name, numbered among those that the tests mention.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Name(pub u32);
-
-impl Name {
-    /// Any name that no test mentions.
-    const OTHER: Name = Name(0);
-}
 
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
@@ -79,9 +71,7 @@ pub enum AttributeFault<'t, 'e> {
 pub struct Grammar<'t> {
     pub trees: &'t Trees,
     pub alphabet: Alphabet,
-    /// Indexed by `Name`.
-    names: Vec<Option<&'t str>>,
-    numbers: HashMap<&'t [u8], Name>,
+    pub names: Names<'t>,
     /// These two are indexed as `trees.sequences` is.
     steppers: Vec<Option<Box<Stepper>>>,
     texts: Vec<Option<Box<Matcher>>>,
@@ -90,34 +80,17 @@ pub struct Grammar<'t> {
 
 impl<'t> Grammar<'t> {
     pub fn new(trees: &'t Trees, engine: Engine) -> Self {
-        let (mut names, mut numbers) = (vec![None], HashMap::default());
-        for (name, _) in trees.sequences.iter().flat_map(|test| &test.elements).flat_map(|test| &test.named) {
-            numbers.entry(name.as_bytes()).or_insert_with(|| {
-                names.push(Some(&**name));
-                Name(names.len() as u32 - 1)
-            });
-        }
         let mut seen = HashSet::default();
         let chars = trees.sequences.iter().flat_map(|test| &test.automaton.sets).map(|set| set.chars());
         let sets: Vec<Set> = chars.filter(|&chars| seen.insert(chars)).map(|chars| Set::new(chars, None)).collect();
         Grammar {
             trees,
             alphabet: Alphabet::new(&sets),
-            names,
-            numbers,
+            names: Names::new(trees),
             steppers: trees.sequences.iter().map(|_| None).collect(),
             texts: trees.sequences.iter().map(|_| None).collect(),
             engine,
         }
-    }
-
-    pub fn name_count(&self) -> usize {
-        self.names.len()
-    }
-
-    #[inline]
-    pub fn name(&self, name: &[u8]) -> Name {
-        self.numbers.get(name).copied().unwrap_or(Name::OTHER)
     }
 
     pub fn new_stepper(&self, sequence: u32) -> Stepper {
@@ -141,13 +114,13 @@ impl<'t> Grammar<'t> {
     where
         't: 'a,
     {
-        let name = if let Item::Element(name, _) = item { self.names[name.0 as usize] } else { None };
+        let name = if let Item::Element(name, _) = item { self.names.spelling(name) } else { None };
         Offer { item, name, tests: &self.trees.sequences[sequence as usize].elements }
     }
 
     /// The ways in which the threads could take an element of this name, down to the first that is sure to win.
     pub fn ways(&mut self, sequence: u32, threads: &[StateId], name: Name) -> Vec<&'t [(u32, bool)]> {
-        let (tests, name) = (&self.trees.sequences[sequence as usize].elements, self.names[name.0 as usize]);
+        let (tests, name) = (&self.trees.sequences[sequence as usize].elements, self.names.spelling(name));
         let (stepper, mut ways) = (self.stepper(sequence), Vec::new());
         for (set, next) in stepper.steps(threads) {
             let condition = condition(&tests[set as usize], name);

@@ -7,7 +7,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `grammar` | what one item does to a list of threads |
+//! | `grammar`, `names` | what one item does to a list of threads |
 //! | `table` | the same steps, remembered in a table of bounded size |
 //! | `cursor` | moving through a tree by that table |
 //! | `validate`, `explain` | holding a tree to a type while it arrives, and saying why it is not of it |
@@ -15,6 +15,7 @@
 mod cursor;
 mod explain;
 mod grammar;
+mod names;
 mod table;
 #[cfg(test)]
 mod tests;

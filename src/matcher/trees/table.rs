@@ -9,7 +9,8 @@ use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::grammar::{Grammar, Item, Name};
+use super::grammar::{Grammar, Item};
+use super::names::Name;
 use crate::matcher::alphabet::CONTINUATION;
 use crate::matcher::budget::Budget;
 use crate::matcher::flat::Element;
@@ -160,7 +161,7 @@ impl<'t> Table<'t> {
             return known as NodeId;
         }
         let node = self.describe(&key);
-        let (columns, names) = (self.grammar.alphabet.width(), self.grammar.name_count());
+        let (columns, names) = (self.grammar.alphabet.width(), self.grammar.names.count());
         let tracks: usize = key.tracks.iter().map(|track| OVERHEAD + size_of_val(&*track.threads)).sum();
         self.spend(size_of::<Node>() + tracks + columns * size_of::<Edge>() + names * size_of::<u32>());
         self.edges.resize(self.edges.len() + columns, Edge::UNKNOWN);
@@ -286,7 +287,7 @@ impl<'t> Table<'t> {
 
     #[inline(always)]
     pub fn question(&mut self, asker: NodeId, name: Name) -> u32 {
-        let cell = asker as usize * self.grammar.name_count() + name.0 as usize;
+        let cell = asker as usize * self.grammar.names.count() + name.0 as usize;
         if self.asked[cell] == UNKNOWN {
             self.asked[cell] = self.add_question(asker, name);
         }

@@ -93,7 +93,8 @@ impl<'t> Validator<'t> {
     #[inline]
     fn can_take(cursor: &mut Cursor, name: Option<&[u8]>) -> bool {
         let Some(name) = name else { return cursor.here().can_end };
-        let question = cursor.table.question(cursor.node, cursor.table.grammar.name(name));
+        let name = cursor.table.grammar.names.number(name);
+        let question = cursor.table.question(cursor.node, name);
         cursor.table.questions[question as usize].possible
     }
 
@@ -108,8 +109,8 @@ impl<'t> Validator<'t> {
         self.end_text(Some(name))?;
         let (start, binding) = (self.flat.len(), self.is_binding());
         flat::write_head(&mut self.flat, name, attributes);
-        let (element, number) = (Element::at(&self.flat, start), self.cursor.table.grammar.name(name));
-        let question = self.cursor.open(number, element);
+        let element = Element::at(&self.flat, start);
+        let question = self.cursor.open(element);
         self.after_element = false;
         if binding && self.cursor.table.questions[question as usize].needs_shape {
             self.binding_depth += 1;
