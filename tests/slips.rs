@@ -1,6 +1,5 @@
 //! Easy mistakes that would lose or misread data: each works, or says what to do.
 
-#[expect(dead_code, reason = "only some of it is needed")]
 mod cli_harness;
 
 use cli_harness::{Ended, Folder, printed_by};
