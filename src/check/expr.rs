@@ -306,14 +306,7 @@ impl<'a> Checker<'a> {
         let value = if *others == Type::Float { value.floated() } else { value };
         match value.ty.join(others, &mut self.sets) {
             Some(joined) if joined.has_equality() => {
-                let Some(kind) = self.kinds_inside(&joined)?.into_iter().find(|kind| !kind.has_equality()) else {
-                    return Ok(value.code);
-                };
-                let held =
-                    if matches!(kind, Type::Function(_)) { "a function".into() } else { self.describe_kind(&kind) };
-                let message = format!("an element here may hold {held}, which cannot be compared");
-                let error = Diagnostic::error(Code::TypeMismatch, value.span, message);
-                self.refuse(self.advised(error.help("take the elements apart, and compare their other parts"), &kind))
+                self.require_comparable_contents(&joined, value.span).map(|()| value.code)
             }
             Some(_) => self.wrong_kind(
                 &value,

@@ -102,11 +102,15 @@ fn assert_agrees<F: Fn(&[Item]) -> String>(case: impl Fn(World, &mut Rng) -> (St
 fn match_takes_the_first_arm_and_its_preferred_parse() {
     assert_agrees(|world, rng| {
         let arms = [binding_pattern(world, rng), binding_pattern(world, rng)];
-        let written =
-            arms.iter().enumerate().map(|(index, arm)| format!("{} => \"{index}\" ++ {}, ", arm.source(), arm.showing()));
+        let written = arms
+            .iter()
+            .enumerate()
+            .map(|(index, arm)| format!("{} => \"{index}\" ++ {}, ", arm.source(), arm.showing()));
         let source = format!("match line {{ {} _ => \"none\" }}", written.collect::<String>());
         let first = move |subject: &[Item]| {
-            arms.iter().enumerate().find_map(|(index, arm)| Some(format!("{index}{}", shown(&arm.whole(world, subject)?))))
+            arms.iter()
+                .enumerate()
+                .find_map(|(index, arm)| Some(format!("{index}{}", shown(&arm.whole(world, subject)?))))
         };
         (source, move |subject: &[Item]| first(subject).unwrap_or("none".into()))
     });
@@ -117,7 +121,9 @@ fn has_finds_the_leftmost_match() {
     assert_agrees(|world, rng| {
         let pattern = binding_pattern(world, rng);
         let source = format!("if line has {} {{ {} }} else {{ \"none\" }}", pattern.source(), pattern.showing());
-        let first = move |subject: &[Item]| (0..=subject.len()).find_map(|at| pattern.ways(world, subject, at).into_iter().next());
+        let first = move |subject: &[Item]| {
+            (0..=subject.len()).find_map(|at| pattern.ways(world, subject, at).into_iter().next())
+        };
         (source, move |subject: &[Item]| first(subject).map_or("none".into(), |way| shown(&way.1)))
     });
 }
@@ -127,7 +133,10 @@ fn rewrite_and_scan_cut_from_the_left() {
     assert_agrees(|world, rng| {
         // The `""` keeps an arm from ending in a wildcard, which is refused.
         let arms = [(); 2].map(|()| Pattern::Then(Box::new(binding_pattern(world, rng)), Box::new(Pattern::Text(""))));
-        let written = arms.iter().enumerate().map(|(index, arm)| format!("{} => \"#{index}\" ++ {},", arm.source(), arm.showing()));
+        let written = arms
+            .iter()
+            .enumerate()
+            .map(|(index, arm)| format!("{} => \"#{index}\" ++ {},", arm.source(), arm.showing()));
         let written: String = written.collect();
         let oracle = move |subject: &[Item]| {
             let (mut at, mut rewritten, mut scanned) = (0, Subject::new(), String::new());
@@ -157,9 +166,12 @@ fn binder_types_hold_just_what_can_be_bound() {
         let (small, subjects) = subjects(world);
         let function = |index| {
             let (subject, earlier) = (random(world, rng, 3, &mut None), random(world, rng, 2, &mut Some(0)));
-            let (subject, pattern) = (Pattern::Star { body: Box::new(subject), lazy: false }, binding_pattern(world, rng));
-            let reaches = |value: &&Subject| subject.whole(world, value).is_some() && earlier.whole(world, value).is_none();
-            let bound: Vec<Bound> = subjects.iter().filter(reaches).filter_map(|value| pattern.whole(world, value)).collect();
+            let (subject, pattern) =
+                (Pattern::Star { body: Box::new(subject), lazy: false }, binding_pattern(world, rng));
+            let reaches =
+                |value: &&Subject| subject.whole(world, value).is_some() && earlier.whole(world, value).is_none();
+            let bound: Vec<Bound> =
+                subjects.iter().filter(reaches).filter_map(|value| pattern.whole(world, value)).collect();
             let proofs = pattern.binders().into_iter().map(|binder| {
                 let texts: BTreeSet<String> =
                     bound.iter().flat_map(|bound| bound[&binder].texts()).chain(["Never".into()]).collect();
@@ -189,9 +201,12 @@ fn a_tree_is_a_witness_just_when_it_is_a_smallest_counterexample() {
         let said: Vec<serde_json::Value> = said.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         assert!(said.iter().all(|error| error["code"] == "proof-failed"), "{said:?}\n{script}");
         for (line, [part, whole]) in (1..).zip(&pairs) {
-            let witness = said.iter().find(|error| error["line"] == line).map(|error| error["witness"].as_str().unwrap());
-            let strays = |subject: &&Subject| part.whole(world, subject).is_some() && whole.whole(world, subject).is_none();
-            let mut by_size = subjects.iter().map(|all| all.iter().filter(strays).map(|it| xml(it)).collect::<Vec<_>>());
+            let witness =
+                said.iter().find(|error| error["line"] == line).map(|error| error["witness"].as_str().unwrap());
+            let strays =
+                |subject: &&Subject| part.whole(world, subject).is_some() && whole.whole(world, subject).is_none();
+            let mut by_size =
+                subjects.iter().map(|all| all.iter().filter(strays).map(|it| xml(it)).collect::<Vec<_>>());
             let right = match by_size.find(|smallest| !smallest.is_empty()) {
                 Some(smallest) => smallest.iter().any(|stray| Some(stray.as_str()) == witness),
                 None => subjects.iter().flatten().all(|subject| Some(xml(subject).as_str()) != witness),

@@ -22,11 +22,19 @@ pub enum Pattern {
     Then(Box<Pattern>, Box<Pattern>),
     Or(Box<Pattern>, Box<Pattern>),
     Minus(Box<Pattern>, Box<Pattern>),
-    Star { body: Box<Pattern>, lazy: bool },
+    Star {
+        body: Box<Pattern>,
+        lazy: bool,
+    },
     Optional(Box<Pattern>),
     Bind(usize, Box<Pattern>),
     /// `key` is the pattern of the attribute `k`, and whether that is optional. Without one, `open` allows any.
-    Element { names: &'static [&'static str], key: Option<(Box<Pattern>, bool)>, open: bool, content: Box<Pattern> },
+    Element {
+        names: &'static [&'static str],
+        key: Option<(Box<Pattern>, bool)>,
+        open: bool,
+        content: Box<Pattern>,
+    },
     Named(usize),
 }
 
@@ -43,9 +51,13 @@ pub type Bound = BTreeMap<usize, Value>;
 /// The definitions of two types, which may refer to each other inside elements.
 pub fn random_world(rng: &mut Rng) -> World {
     let element = |rng: &mut Rng| Box::new(random_element(World::Trees(&[]), rng, 2, &mut None));
-    let leaf = || Box::new(Pattern::Element { names: &NAMES[..1], key: None, open: false, content: Box::new(Pattern::Text("")) });
+    let leaf = || {
+        Box::new(Pattern::Element { names: &NAMES[..1], key: None, open: false, content: Box::new(Pattern::Text("")) })
+    };
     let first = Pattern::Or(element(rng), leaf());
-    World::Trees(vec![first, Pattern::Star { body: Box::new(Pattern::Or(element(rng), element(rng))), lazy: false }].leak())
+    World::Trees(
+        vec![first, Pattern::Star { body: Box::new(Pattern::Or(element(rng), element(rng))), lazy: false }].leak(),
+    )
 }
 
 impl World {
@@ -66,7 +78,12 @@ fn random_element(world: World, rng: &mut Rng, depth: u32, binders: &mut Option<
         (text, rng.bool())
     });
     let names = [&NAMES[..1], &NAMES[1..], &NAMES[..]][rng.usize(..3)];
-    Pattern::Element { names, key, open: binders.is_some() && rng.bool(), content: Box::new(random(world, rng, depth, binders)) }
+    Pattern::Element {
+        names,
+        key,
+        open: binders.is_some() && rng.bool(),
+        content: Box::new(random(world, rng, depth, binders)),
+    }
 }
 
 /// `binders` counts those made so far; without it, the pattern is a type.
@@ -84,7 +101,10 @@ pub fn random(world: World, rng: &mut Rng, depth: u32, binders: &mut Option<usiz
         7..9 => Pattern::Or(part(rng), part(rng)),
         9..12 => Pattern::Star { body: part(rng), lazy: rng.u8(..3) == 0 && binders.is_some() },
         12 => Pattern::Optional(part(rng)),
-        13 => Pattern::Minus(Box::new(random(world, rng, depth - 1, &mut None)), Box::new(random(world, rng, 1, &mut None))),
+        13 => Pattern::Minus(
+            Box::new(random(world, rng, depth - 1, &mut None)),
+            Box::new(random(world, rng, 1, &mut None)),
+        ),
         14.. => {
             let body = part(rng);
             let Some(count) = binders else { return *body };
@@ -116,7 +136,9 @@ impl Pattern {
             Pattern::Optional(body) => format!("({}?)", body.source()),
             Pattern::Bind(binder, body) => format!("(v{binder}@{})", body.source()),
             Pattern::Element { names, key, open, content } => {
-                let key = key.iter().map(|(text, optional)| format!(" k{}={}", if *optional { "?" } else { "" }, text.source()));
+                let key = key
+                    .iter()
+                    .map(|(text, optional)| format!(" k{}={}", if *optional { "?" } else { "" }, text.source()));
                 let (key, open) = (key.collect::<String>(), if *open { " .." } else { "" });
                 format!("<{}{key}{open}>[{}]", names.join("|"), content.source())
             }
@@ -129,7 +151,9 @@ impl Pattern {
             Pattern::Then(a, b) | Pattern::Or(a, b) => [a.binders(), b.binders()].concat(),
             Pattern::Star { body, .. } | Pattern::Optional(body) => body.binders(),
             Pattern::Bind(binder, body) => [vec![*binder], body.binders()].concat(),
-            Pattern::Element { key, content, .. } => key.iter().flat_map(|key| key.0.binders()).chain(content.binders()).collect(),
+            Pattern::Element { key, content, .. } => {
+                key.iter().flat_map(|key| key.0.binders()).chain(content.binders()).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -156,17 +180,21 @@ impl Pattern {
                 ends.into_iter().rev().map(|end| (end, Bound::new())).collect()
             }
             Pattern::Wildcard => ends().map(|end| (end, Bound::new())).collect(),
-            Pattern::Boundary => (text[..at].ends_with(&[Item::Char('a')]) != text[at..].starts_with(&[Item::Char('a')]))
-                .then(|| (at, Bound::new()))
-                .into_iter()
-                .collect(),
+            Pattern::Boundary => (text[..at].ends_with(&[Item::Char('a')])
+                != text[at..].starts_with(&[Item::Char('a')]))
+            .then(|| (at, Bound::new()))
+            .into_iter()
+            .collect(),
             Pattern::Minus(a, b) => {
-                let fits = |&end: &usize| a.whole(world, &text[at..end]).is_some() && b.whole(world, &text[at..end]).is_none();
+                let fits =
+                    |&end: &usize| a.whole(world, &text[at..end]).is_some() && b.whole(world, &text[at..end]).is_none();
                 ends().rev().filter(fits).map(|end| (end, Bound::new())).collect()
             }
-            Pattern::Or(a, b) => {
-                [a, b].into_iter().flat_map(|side| side.ways(world, text, at)).map(|way| filled(way, Value::Absent)).collect()
-            }
+            Pattern::Or(a, b) => [a, b]
+                .into_iter()
+                .flat_map(|side| side.ways(world, text, at))
+                .map(|way| filled(way, Value::Absent))
+                .collect(),
             Pattern::Optional(body) => {
                 body.ways(world, text, at).into_iter().chain([filled((at, Bound::new()), Value::Absent)]).collect()
             }
@@ -282,4 +310,3 @@ impl Value {
 pub fn shown(bound: &Bound) -> String {
     bound.values().map(|value| value.shown() + ";").collect()
 }
-

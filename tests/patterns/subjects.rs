@@ -22,7 +22,11 @@ pub fn xml(subject: &[Item]) -> String {
         Item::Char(c) => c.to_string(),
         Item::Element(name, key, content) => {
             let key = key.as_ref().map_or(String::new(), |key| format!(" k=\"{}\"", xml(key)));
-            if content.is_empty() { format!("<{name}{key}/>") } else { format!("<{name}{key}>{}</{name}>", xml(content)) }
+            if content.is_empty() {
+                format!("<{name}{key}/>")
+            } else {
+                format!("<{name}{key}>{}</{name}>", xml(content))
+            }
         }
     };
     subject.iter().map(item).collect()
@@ -33,7 +37,11 @@ pub fn only(subject: &[Item]) -> String {
     let item = |item: &Item| match item {
         Item::Char(c) => format!("\"{c}\" "),
         Item::Element(name, key, content) => {
-            format!("<{name}{}>[{}] ", key.as_ref().map_or(String::new(), |key| format!(" k={}", only(key))), only(content))
+            format!(
+                "<{name}{}>[{}] ",
+                key.as_ref().map_or(String::new(), |key| format!(" k={}", only(key))),
+                only(content)
+            )
         }
     };
     format!("({}\"\")", subject.iter().map(item).collect::<String>())
@@ -42,7 +50,12 @@ pub fn only(subject: &[Item]) -> String {
 /// Every sequence of some items whose length is in a range.
 pub fn sequences(items: &[Item], lengths: Range<usize>) -> Vec<Subject> {
     let longer = |shorter: &Vec<Subject>| {
-        Some(shorter.iter().flat_map(|front| items.iter().map(|item| [&front[..], std::slice::from_ref(item)].concat())).collect())
+        Some(
+            shorter
+                .iter()
+                .flat_map(|front| items.iter().map(|item| [&front[..], std::slice::from_ref(item)].concat()))
+                .collect(),
+        )
     };
     std::iter::successors(Some(vec![Subject::new()]), longer).take(lengths.end).skip(lengths.start).flatten().collect()
 }
@@ -54,11 +67,14 @@ pub fn by_size(largest: usize) -> Vec<Vec<Subject>> {
         let mut new: Vec<Item> = (size == 1).then_some(Item::Char('a')).into_iter().collect();
         for (name, key_size) in NAMES.into_iter().flat_map(|name| (0..size).map(move |key_size| (name, key_size))) {
             let key = key_size.checked_sub(1).map(|length| vec![Item::Char('a'); length]);
-            new.extend(all[size - 1 - key_size].iter().map(|content| Item::Element(name, key.clone(), content.clone())));
+            new.extend(
+                all[size - 1 - key_size].iter().map(|content| Item::Element(name, key.clone(), content.clone())),
+            );
         }
         items.push(new);
         let firsts = (1..=size).flat_map(|first| items[first].iter().map(move |item| (first, item)));
-        let joined = firsts.flat_map(|(first, item)| all[size - first].iter().map(|rest| [std::slice::from_ref(item), rest].concat()));
+        let joined = firsts
+            .flat_map(|(first, item)| all[size - first].iter().map(|rest| [std::slice::from_ref(item), rest].concat()));
         all.push(joined.collect());
     }
     all

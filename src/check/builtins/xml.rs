@@ -10,7 +10,7 @@ use crate::check::program::{Builtin, Expr, MatcherId, OnTrees, Source};
 use crate::check::reading::{Stream, Unit};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::regular::{CharSet, ItemSet, Names, Search, Shape, Term};
+use crate::regular::{CharSet, Elements, ItemSet, Names, Search, Shape, Term};
 
 pub const TABLE: &[Entry] = &[
     entry("xml::read[T]()", read),
@@ -50,6 +50,40 @@ impl Checker<'_> {
         self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help))
     }
 
+    /// Requires that `==` can compare whatever the elements in a type hold.
+    pub fn require_comparable_contents(&mut self, ty: &Type, span: Span) -> Outcome<()> {
+        let kinds = self.kinds_inside(ty)?;
+        if let Some(kind) = kinds.iter().find(|kind| !kind.has_equality()) {
+            let held = if matches!(kind, Type::Function(_)) { "a function".into() } else { self.describe_kind(kind) };
+            let message = format!("an element here may hold {held}, which cannot be compared");
+            let error = Diagnostic::error(Code::TypeMismatch, span, message);
+            return self
+                .refuse(self.advised(error.help("take the elements apart, and compare their other parts"), kind));
+        }
+        if kinds.iter().all(|kind| kind.parts().is_empty()) {
+            return Ok(());
+        }
+        // Once types are erased, `Some(x)` is `x`, and a tuple or record is a list.
+        let (mut pending, mut sets) = (vec![ty], Vec::new());
+        while let Some(part) = pending.pop() {
+            pending.extend(part.parts());
+            if let &Type::Sequence(set) = part {
+                sets.extend(self.sets.mentioned(set)?.sets);
+            }
+        }
+        let all = self.sets.all_items_of(&sets);
+        for (names, formula) in all.elements().groups() {
+            let content = self.sets.contents(&Elements::new(&names, formula).into())?;
+            let has_parts = self.sets.opaque_types(content.opaque)?.iter().flatten().any(|it| !it.parts.is_empty());
+            if has_parts && self.type_of_content(content)?.is_none() {
+                let message = "elements of one name may hold values of different kinds here, which cannot be compared";
+                let help = "give each kind of content a tag of its own";
+                return self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).help(help));
+            }
+        }
+        Ok(())
+    }
+
     fn any_element(&mut self) -> Term {
         self.sets.item(ItemSet::with_all_elements(CharSet::empty()))
     }
@@ -57,7 +91,7 @@ impl Checker<'_> {
     /// What `subject` says of a set must be so: it holds nothing opaque.
     fn require_plain(&mut self, set: Term, span: Span, subject: &str, help: &str) -> Outcome<()> {
         let Some(witness) = self.sets.counterexample(set, Term::PLAIN)? else { return Ok(()) };
-        let message = format!("{subject} only text and elements, but this can be {witness}");
+        let message = format!("{subject} only text and elements, but this can be {}", literal(&witness));
         self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).witness(witness.to_string()).help(help))
     }
 }

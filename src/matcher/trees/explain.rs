@@ -28,13 +28,14 @@ fn shown(bytes: &[u8]) -> Cow<'_, str> {
 pub fn unexpected(table: &mut Table, node: NodeId, parent: Option<Element>, found: Found) -> String {
     let end = parent.map(|parent| format!("</{}>", shown(parent.name())));
     let (mut names, mut other_names, mut chars) = (BTreeSet::new(), false, CharSet::empty());
-    let mut types = BTreeSet::new();
+    let (mut types, mut excludes) = (BTreeSet::new(), false);
     for Track { sequence, threads, .. } in &table.keys[node as usize].tracks {
         let test = &table.grammar.trees.sequences[*sequence as usize];
         types.insert(test.shown.as_deref());
         for (set, _) in table.grammar.stepper(*sequence).steps(threads) {
             let elements = &test.elements[set as usize];
             names.extend(elements.named.iter().filter(|entry| !entry.1.is_empty()).map(|entry| &entry.0));
+            excludes |= elements.named.iter().any(|entry| entry.1.is_empty());
             other_names |= !elements.others.is_empty();
             chars = chars.union(test.automaton.sets[set as usize].chars());
         }
@@ -43,6 +44,7 @@ pub fn unexpected(table: &mut Table, node: NodeId, parent: Option<Element>, foun
     if other_names || names.len() > MOST_NAMES {
         wanted.push(match names.len().saturating_sub(MOST_NAMES) {
             more if !other_names => format!("one of {more} other elements"),
+            _ if names.is_empty() && !excludes => "an element".to_owned(),
             _ => "an element of another name".to_owned(),
         });
     }
