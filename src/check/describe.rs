@@ -64,14 +64,7 @@ impl Checker<'_> {
     fn describe_with(&mut self, ty: &Type, names: &[(String, Term)]) -> String {
         let mut parts: Vec<String> = ty.parts().into_iter().map(|part| self.describe_with(part, names)).collect();
         match ty {
-            &Type::Sequence(term) => match self.sets.show(term, names) {
-                Some(shown) if shown.chars().count() <= READABLE_LENGTH => shown,
-                _ => {
-                    let examples = self.sets.examples(term, 3);
-                    let noun = if examples.iter().all(Word::is_text) { "text" } else { "values" };
-                    format!("{noun} such as {}", examples.iter().map(literal).collect::<Vec<_>>().join(" or "))
-                }
-            },
+            &Type::Sequence(term) => self.describe_sequences(term, names),
             Type::Int => "Int".into(),
             Type::Float => "Float".into(),
             Type::Bool => "Bool".into(),
@@ -91,6 +84,20 @@ impl Checker<'_> {
                 format!("fn({}){}", parts.join(", "), self.describe_outcome(result, signature.prints))
             }
         }
+    }
+
+    /// In full if that is short enough, and otherwise in outline or by examples.
+    fn describe_sequences(&mut self, term: Term, names: &[(String, Term)]) -> String {
+        let is_readable = |shown: &String| shown.chars().count() <= READABLE_LENGTH;
+        if let Some(shown) = self.sets.show(term, names).filter(is_readable) {
+            return shown;
+        }
+        let is_text = self.sets.is_subset(term, Term::STR) != Ok(false);
+        let mut sketches = [3, 1, 0].into_iter().filter(|_| !is_text);
+        sketches.find_map(|depth| self.sets.sketch(term, names, depth).filter(is_readable)).unwrap_or_else(|| {
+            let examples: Vec<String> = self.sets.examples(term, 3).iter().map(literal).collect();
+            format!("{} such as {}", if is_text { "text" } else { "values" }, examples.join(" or "))
+        })
     }
 
     /// The part of a function's type after its parameters.
@@ -128,7 +135,7 @@ impl Checker<'_> {
         for (name, arguments, set) in instances.into_iter().take(MOST_INSTANCES) {
             let arguments: Vec<String> = arguments.iter().map(|ty| self.describe_with(ty, &names)).collect();
             names.extend(
-                (!arguments.iter().any(|shown| shown.contains(" such as ")))
+                (!arguments.iter().any(|shown| shown.contains(" such as ") || shown.contains('…')))
                     .then(|| (format!("{name}[{}]", arguments.join(", ")), set)),
             );
         }

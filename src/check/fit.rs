@@ -96,6 +96,9 @@ impl Checker<'_> {
                     _ if mismatch.within.iter().any(|part| part.starts_with(TYPE_ARGUMENT)) => {
                         "the arguments of an opaque type must be equal, not narrower or wider: make the value with this one"
                     }
+                    _ if !error.notes.is_empty() => {
+                        "change what is built, test its parts first with `match` or `is`, or widen the type"
+                    }
                     _ => "narrow the value with `match` or `is`, or widen the type",
                 };
                 error.help(advice.or(slot.help).unwrap_or_else(|| usual.into()))

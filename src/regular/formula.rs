@@ -31,11 +31,14 @@ struct Decision {
     no: Formula,
 }
 
+/// Clauses, and the formula that is their union.
+type Cover = (Rc<[Clause]>, Formula);
+
 #[derive(Default)]
 pub(super) struct Formulas {
     decisions: IndexSet<Decision, foldhash::fast::FixedState>,
     combined: HashMap<(Operation, Formula, Formula), Formula>,
-    covers: HashMap<(Formula, Formula), (Rc<[Clause]>, Formula)>,
+    covers: HashMap<(Formula, Formula), Cover>,
 }
 
 impl Formula {
@@ -109,13 +112,26 @@ impl Algebra {
         Ok(self.cover(formula, formula)?.0)
     }
 
+    /// A long union is read off its diagram in one go, where splitting would copy its clauses at every fact.
+    fn cover_of_union(&mut self, union: Formula) -> Search<Cover> {
+        let (mut rest, mut alone) = (union, Vec::new());
+        while let Some(Decision { fact, yes: Formula::TRUE, no }) = self.top(rest) {
+            alone.push(vec![(fact, true)]);
+            rest = no;
+        }
+        self.budget.store(alone.len());
+        let others = self.cover(rest, rest)?.0;
+        Ok((others.iter().cloned().chain(alone.into_iter().rev()).collect(), union))
+    }
+
     /// Minato and Morreale's cover of some formula between `least` and `most`, and that formula.
-    fn cover(&mut self, least: Formula, most: Formula) -> Search<(Rc<[Clause]>, Formula)> {
+    fn cover(&mut self, least: Formula, most: Formula) -> Search<Cover> {
         if let Some(known) = self.formulas.covers.get(&(least, most)) {
             return Ok(known.clone());
         }
         let cover = match self.cases(least, most) {
             _ if least == Formula::FALSE => (Rc::from([]), least),
+            Some((_, [(Formula::TRUE, _), _])) if least == most => self.cover_of_union(least)?,
             Some((fact, [(least_yes, least_no), (most_yes, most_no)])) if most != Formula::TRUE => {
                 let only_yes = self.combine(Operation::Minus, least_yes, most_no);
                 let only_no = self.combine(Operation::Minus, least_no, most_yes);

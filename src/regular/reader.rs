@@ -10,6 +10,8 @@ use super::{Algebra, Content, Formula, Graph, ItemSet, Names, Shape, Term};
 /// Past this many parts an expression is of no use to a reader.
 const LARGEST_FORM: usize = 600;
 const LARGEST_GRAPH: usize = 200;
+/// The most attributes, or elements in a choice, that a sketch lists.
+const SKETCHED: usize = 4;
 
 pub(super) struct Reader<'a> {
     algebra: &'a mut Algebra,
@@ -17,11 +19,13 @@ pub(super) struct Reader<'a> {
     fuel: usize,
     /// The shapes being written. One that holds itself can be written only by name.
     inside: Vec<Shape>,
+    /// If present, elements are sketched to this depth, and long lists are cut short with `…`.
+    pub sketch: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(algebra: &'a mut Algebra, names: &'a [(String, Term)]) -> Self {
-        Reader { algebra, names, fuel: 4 * LARGEST_FORM, inside: Vec::new() }
+        Reader { algebra, names, fuel: 4 * LARGEST_FORM, inside: Vec::new(), sketch: None }
     }
 
     /// The shortest way found to write a set.
@@ -93,12 +97,16 @@ impl<'a> Reader<'a> {
                 });
             }
         }
+        if self.sketch.is_some() && branches.len() > SKETCHED + 1 {
+            branches.truncate(SKETCHED);
+            branches.push(Form::Name("…".into()));
+        }
         Some(Form::choice(branches))
     }
 
     fn element(&mut self, names: &Names, shape: Shape) -> Option<Form> {
         self.fuel = self.fuel.checked_sub(8)?;
-        if self.inside.contains(&shape) {
+        if self.sketch.is_none() && self.inside.contains(&shape) {
             return None;
         }
         self.inside.push(shape.clone());
@@ -118,12 +126,22 @@ impl<'a> Reader<'a> {
     /// All of an element's type after its names.
     fn shape(&mut self, shape: &Shape) -> Option<String> {
         let mut text = String::new();
-        for attribute in &shape.attributes {
+        let too_many = self.sketch.is_some() && shape.attributes.len() > SKETCHED;
+        for attribute in shape.attributes.iter().filter(|_| !too_many) {
             let (sign, value) =
                 (if attribute.optional { "?=" } else { "=" }, self.written(attribute.text, Level::Repeat)?);
             text += &format!(" {}{sign}{value}", attribute.name);
         }
-        Some(format!("{text}{}>[{}]", if shape.open { " .." } else { "" }, self.content(shape.content)?))
+        let too_deep = self.sketch.is_some_and(|depth| self.inside.len() > depth);
+        let content = if too_deep { "…".into() } else { self.content(shape.content)? };
+        let others = if too_many {
+            " …"
+        } else if shape.open {
+            " .."
+        } else {
+            ""
+        };
+        Some(format!("{text}{others}>[{content}]"))
     }
 
     fn content(&mut self, content: Content) -> Option<String> {

@@ -223,9 +223,4 @@ impl Algebra {
         }
         Ok(true)
     }
-
-    /// Whether some value of the set has an opaque value in it, at any depth.
-    pub fn holds_opaque(&mut self, term: Term) -> Search<bool> {
-        Ok(!self.facts(term).textual && !self.is_subset(term, Term::PLAIN)?)
-    }
 }

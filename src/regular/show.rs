@@ -15,6 +15,13 @@ impl Algebra {
         Reader::new(self, names).written(term, Level::Choice)
     }
 
+    /// The outline of a set with elements, with `…` for their contents below a depth, and for long lists.
+    pub fn sketch(&mut self, term: Term, names: &[(String, Term)], depth: usize) -> Option<String> {
+        let mut reader = Reader::new(self, names);
+        reader.sketch = Some(depth);
+        reader.written(term, Level::Choice)
+    }
+
     /// A few small members, each longer than the one before.
     pub fn examples(&mut self, term: Term, count: usize) -> Vec<Word> {
         let (mut rest, mut examples) = (term, Vec::new());

@@ -8,7 +8,7 @@ use super::items::{Elements, Names, XmlName};
 use super::{Algebra, CharSet, ItemSet, Search, SetId, Term};
 
 /// Past this many bytes, the rest of the elements in a word are left out. Shared parts can make one vast.
-const LONGEST_SHOWN: usize = 20_000;
+const LONGEST_SHOWN: usize = 2000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item {

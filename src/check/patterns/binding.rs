@@ -231,14 +231,6 @@ impl<'a> Checker<'a> {
         self.add_matcher(automaton, &[])
     }
 
-    /// A matcher for any sequence of `subject`, with patterns that bind nothing and test nothing opaque.
-    pub fn tree_matcher(&mut self, automaton: Automaton, subject: Term) -> Search<MatcherId> {
-        self.add_matcher(
-            automaton,
-            &[TextArm { ordered: Ordered::wildcard(), subject, binders: Vec::new(), repeats: Vec::new() }],
-        )
-    }
-
     /// A matcher that holds XML input to a type with nothing opaque in it, and can say what was expected.
     pub fn validator(&mut self, set: Term) -> Search<MatcherId> {
         let (automaton, names) = (compile(&mut self.sets, &[Ordered::Longest(set)])?, self.type_names());
