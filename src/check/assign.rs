@@ -3,6 +3,7 @@
 use super::checker::{Checker, Outcome, Stop};
 use super::expr::{Typed, Want};
 use super::fit::Slot;
+use super::notes::Fate;
 use super::program::{Access, Arithmetic, Builtin, Expr, Local, Place, Update};
 use super::scope::Mutability;
 use super::types::Type;
@@ -54,6 +55,7 @@ impl<'a> Checker<'a> {
 
     /// An `Int` for a variable that has turned out to be a `Float`, which nobody asked to have rounded.
     pub fn floated_exactly(&mut self, value: Typed) -> Typed {
+        self.note_conversion(&value, Fate::FloatedExactly);
         match value.code {
             Expr::Int(int) => {
                 if let Err(message) = exact_float(int) {
@@ -136,7 +138,7 @@ impl<'a> Checker<'a> {
                 parts[0] = self.among(entry, new, change.value.span, "an entry of this list")?;
             }
             (Some(key), Type::Map(keys, values)) => {
-                let key = if **keys == Type::Float { key.floated() } else { key };
+                let key = if **keys == Type::Float { self.floated(key) } else { key };
                 self.require_key(&key.ty, key.span)?;
                 parts[0] = self.among(keys, key.ty, key.span, "a key of this map")?;
                 let start = starting_value(values, rest, change);
@@ -167,7 +169,7 @@ impl<'a> Checker<'a> {
     fn updated(&mut self, old: &Type, span: Span, change: &mut Change) -> Outcome<Type> {
         let mut old = Typed::codeless(old.clone(), span);
         if old.ty == Type::Float && change.op != AssignOp::Append {
-            change.value = change.value.take().floated();
+            change.value = self.floated(change.value.take());
         }
         let op = match change.op {
             AssignOp::Set => return Ok(change.value.ty.clone()),

@@ -97,10 +97,11 @@ impl<'a> Checker<'a> {
     fn statement(&mut self, statement: &'a Statement, want: Want) -> Typed {
         let span = statement.span;
         let code = match &statement.kind {
-            StatementKind::Expr(ast::Expr { kind: ExprKind::If { condition, then, otherwise }, .. }) => {
+            StatementKind::Expr(expr @ ast::Expr { kind: ExprKind::If { condition, then, otherwise }, .. }) => {
                 let checked = self
                     .attempt(span, |checker| checker.conditional(condition, then, otherwise.as_deref(), want, span));
                 let (value, lasting) = checked.unwrap_or_else(|| (Typed::error(span), Vec::new()));
+                self.note_expression(expr.span, &value, want);
                 self.bring_into_scope(&lasting, span.end);
                 return value;
             }

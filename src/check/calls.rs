@@ -24,6 +24,10 @@ pub enum Meaning {
 
 impl<'a> Checker<'a> {
     pub fn meaning(&mut self, path: &Path) -> Outcome<Meaning> {
+        self.look_up(path).inspect(|meaning| self.note_name(path.name.span, meaning))
+    }
+
+    fn look_up(&mut self, path: &Path) -> Outcome<Meaning> {
         let name = &path.name;
         if let Some(module) = &path.module {
             let allowed = self.has_built_in_members(module);

@@ -12,6 +12,7 @@ use super::flow::Flow;
 use super::functions::Activation;
 use super::modules::Modules;
 use super::named::Functions;
+use super::notes::Notes;
 use super::program::{self, Local, Program, TextMatcher};
 use super::scope::Scopes;
 use super::types::Type;
@@ -78,6 +79,7 @@ pub struct Checker<'a> {
     pub float_variables: HashSet<Local>,
     pub matchers: Vec<TextMatcher>,
     pub precision: Precision,
+    pub notes: Option<Box<Notes>>,
     depth: u32,
     stack_base: usize,
     out_of_budget: Option<Diagnostic>,
@@ -109,6 +111,7 @@ impl<'a> Checker<'a> {
             float_variables: HashSet::default(),
             matchers: Vec::new(),
             precision: Precision::default(),
+            notes: None,
             depth: 0,
             stack_base: stack_position(),
             out_of_budget: None,

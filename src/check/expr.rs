@@ -92,6 +92,7 @@ impl<'a> Checker<'a> {
     pub fn expr(&mut self, expr: &'a ast::Expr, want: Want) -> Typed {
         let checked = self.attempt(expr.span, |checker| {
             let value = checker.form(expr, want)?;
+            checker.note_expression(expr.span, &value, want);
             match (want, &expr.kind) {
                 _ if value.ty.is_too_large() => Err(Stop::TooComplex),
                 (_, ExprKind::If { .. } | ExprKind::Match { .. } | ExprKind::Block(_)) => Ok(value),
@@ -191,7 +192,7 @@ impl<'a> Checker<'a> {
     /// A value that goes into a larger one, where an `Int` may stand for a `Float`.
     pub fn part(&mut self, expr: &'a ast::Expr, want: Want) -> Typed {
         let value = self.expr(expr, want);
-        if matches!(want, Want::Like(Type::Float)) { value.floated() } else { value }
+        if matches!(want, Want::Like(Type::Float)) { self.floated(value) } else { value }
     }
 
     pub fn literal_text(&mut self, text: &str, span: Span) -> Typed {
@@ -303,7 +304,7 @@ impl<'a> Checker<'a> {
 
     /// A value to look for among others, which need only be of their kind.
     pub fn comparable(&mut self, value: Typed, others: &Type, what: &str) -> Outcome<Expr> {
-        let value = if *others == Type::Float { value.floated() } else { value };
+        let value = if *others == Type::Float { self.floated(value) } else { value };
         match value.ty.join(others, &mut self.sets) {
             Some(joined) if joined.has_equality() => {
                 self.require_comparable_contents(&joined, value.span).map(|()| value.code)

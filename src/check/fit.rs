@@ -49,7 +49,7 @@ impl Typed {
 impl Checker<'_> {
     /// The value's code, converted if an `Int` stands for a `Float`. A misfit is reported, and checking goes on.
     pub fn fit(&mut self, value: Typed, wanted: &Type, slot: Slot) -> Outcome<Expr> {
-        let value = if *wanted == Type::Float { value.floated() } else { value };
+        let value = if *wanted == Type::Float { self.floated(value) } else { value };
         if let Some(mismatch) = value.ty.mismatch(wanted, &mut self.sets)? {
             let error = self.misfit(&value, wanted, mismatch, slot)?;
             self.report(error);
@@ -146,7 +146,7 @@ impl Checker<'_> {
     /// The one type of several values that may stand in the same place. `Int`s among `Float`s are converted.
     pub fn unify(&mut self, values: &mut [&mut Typed], what: &str) -> Outcome<Type> {
         if values.iter().any(|value| value.ty == Type::Float) {
-            values.iter_mut().for_each(|value| **value = value.take().floated());
+            values.iter_mut().for_each(|value| **value = self.floated(value.take()));
         }
         let set = |value: &&mut Typed| if let Type::Sequence(set) = value.ty { Some(set) } else { None };
         if let Some(sets) = values.iter().map(set).collect::<Option<Vec<Term>>>() {

@@ -52,6 +52,7 @@ impl Checker<'_> {
     /// Gives a variable its type. It is not in scope until it is bound.
     pub fn declare(&mut self, span: Span, ty: Type, mutability: Mutability) -> Local {
         let local = self.scopes.local_at(span);
+        self.note(|notes| _ = notes.binders.insert(span, ty.clone()));
         match mutability {
             Mutability::Inferred => self.flow.set(local, ty.clone()),
             Mutability::Fixed | Mutability::Annotated(_) => self.flow.forget(local),

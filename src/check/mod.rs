@@ -27,6 +27,8 @@ mod generics;
 mod loops;
 mod modules;
 mod named;
+#[allow(dead_code)]
+pub mod notes;
 mod operators;
 mod output;
 mod patterns;
@@ -72,6 +74,8 @@ pub struct Options<'t> {
     pub budget: u32,
     /// Whether to fill `Checked::types`.
     pub describe_types: bool,
+    /// Whether to fill `Checked::notes`.
+    pub take_notes: bool,
 }
 
 pub struct Checked {
@@ -81,24 +85,28 @@ pub struct Checked {
     pub program: Option<program::Program>,
     /// The lines that `check --types` prints.
     pub types: Vec<String>,
+    /// Present on request, when there is no error.
+    pub notes: Option<Box<notes::Notes>>,
 }
 
 pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
     let (script, syntax_errors) = script::Script::parse(sources, entry, options);
     if syntax_errors.iter().any(Diagnostic::is_error) {
         // What is missing from a broken tree would only be reported again, as names and types.
-        return Checked { diagnostics: syntax_errors, program: None, types: Vec::new() };
+        return Checked { diagnostics: syntax_errors, program: None, types: Vec::new(), notes: None };
     }
     let mut thorough = options.describe_types;
-    let (mut diagnostics, program, types) = loop {
+    let (mut diagnostics, program, types, notes) = loop {
         let modules = Arena::new();
         let mut checker = Checker::new(sources, &modules, options.budget);
         checker.precision.thorough = thorough;
+        checker.notes = options.take_notes.then(Box::default);
         let (main, types) = checker.script(&script, options);
         let Precision { fell_short, inspected, .. } = checker.precision;
+        let notes = checker.take_notes();
         let (diagnostics, program) = checker.finish(main);
         if thorough || !fell_short || !(inspected || diagnostics.iter().any(Diagnostic::is_error)) {
-            break (diagnostics, program, types);
+            break (diagnostics, program, types, notes.map(|notes| (notes, modules.into_vec())));
         }
         thorough = true;
     };
@@ -107,7 +115,11 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
     let mut seen = HashSet::new();
     diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Checked { diagnostics, program: sound.then_some(program), types: if sound { types } else { Vec::new() } }
+    let notes = notes.filter(|_| sound).map(|(mut notes, standard_modules)| {
+        (notes.files, notes.standard_modules) = (script.into_files(), standard_modules);
+        notes
+    });
+    Checked { diagnostics, program: sound.then_some(program), types: if sound { types } else { Vec::new() }, notes }
 }
 
 /// What `relam each` does with a line that no arm takes.

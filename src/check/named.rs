@@ -48,7 +48,7 @@ pub struct Named<'a> {
     frame: FrameId,
     progress: Progress,
     /// Assumed, or found.
-    summary: Option<Summary>,
+    pub summary: Option<Summary>,
     passes: usize,
     /// Kept here until its block ends, since the use that found them may be in a pass that is thrown away.
     pub diagnostics: Vec<Diagnostic>,

@@ -58,6 +58,11 @@ impl Script {
         (script, errors)
     }
 
+    /// The modules, each after those that it uses, and last the script.
+    pub fn into_files(self) -> Vec<Block> {
+        self.modules.trees.into_iter().chain(self.main).collect()
+    }
+
     /// Puts a `type` declaration first, and drops the top level's own of that name.
     fn define(&mut self, mut declaration: Block) {
         fn declared(statement: &Statement) -> Option<&str> {
@@ -109,6 +114,7 @@ impl<'a> Checker<'a> {
         if let Some(promise) = self.current.output {
             self.keep_promise(effect, promise, "the script");
         }
+        self.note_output(effect);
         let types = if options.describe_types { self.describe_top_level(statements, effect) } else { Vec::new() };
         (codes, types)
     }

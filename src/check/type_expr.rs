@@ -50,6 +50,7 @@ impl<'a> Checker<'a> {
     pub fn type_in(&mut self, written: &'a Pattern, setting: Setting) -> Type {
         let ty = self.attempt(written.span, |checker| {
             let ty = checker.type_of_form(written, setting)?;
+            checker.note(|notes| _ = notes.written.insert(written.span, ty.clone()));
             if ty.is_too_large() { Err(Stop::TooComplex) } else { Ok(ty) }
         });
         ty.unwrap_or(Type::Error)

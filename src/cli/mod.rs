@@ -106,6 +106,7 @@ fn check_all(Check { source, files, types, json, limits, given_types }: Check, s
                 loader: Some(&Disk::around(path, &limits)),
                 budget: limits.budget(),
                 describe_types: types,
+                take_notes: false,
             },
             sources,
             &mut report,
@@ -146,7 +147,13 @@ fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut 
     let disk = Disk::around(script, &setting.limits);
     let checked = checked(
         entry,
-        Options { given_types, loader: Some(&disk), budget: setting.limits.budget(), describe_types: false },
+        Options {
+            given_types,
+            loader: Some(&disk),
+            budget: setting.limits.budget(),
+            describe_types: false,
+            take_notes: false,
+        },
         sources,
         terminal::report,
     );

@@ -213,8 +213,9 @@ impl Call {
         for (index, wanted) in summary.parameters.iter().enumerate() {
             self.fit(checker, index, wanted, help[index])?;
         }
-        let function = checker.functions.id_at(checker.functions.named[function].name.span);
-        let code = Expr::Call { function, arguments: codes(self.arguments), span };
+        let place = checker.functions.named[function].name.span;
+        checker.note(|notes| _ = notes.forwarded.insert(span, place));
+        let code = Expr::Call { function: checker.functions.id_at(place), arguments: codes(self.arguments), span };
         Ok(Typed { code, ty: checker.invoke(summary, span), span })
     }
 

@@ -9,7 +9,7 @@ fn checked(script: &str) -> (Checked, String) {
     let checked = check(
         &mut sources,
         Entry::Script(file),
-        Options { given_types: &[], loader: None, budget: 1, describe_types: true },
+        Options { given_types: &[], loader: None, budget: 1, describe_types: true, take_notes: false },
     );
     let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false) + "\n").collect();
     (checked, said)
@@ -79,7 +79,7 @@ fn costly_exact_types_are_found_only_when_they_matter() {
         let checked = check(
             &mut sources,
             Entry::Script(file),
-            Options { budget: 1, describe_types: false, given_types: &[], loader: None },
+            Options { budget: 1, describe_types: false, take_notes: false, given_types: &[], loader: None },
         );
         checked.diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>()
     };
