@@ -496,6 +496,10 @@ pub enum OnTrees {
     Name,
     /// A map, in their order.
     Attributes,
+    /// `(element, name, value?)`. An attribute that is there keeps its place, and with no value it is removed.
+    WithAttribute,
+    /// `(element, name)`.
+    Rename,
     /// These two are of a sequence with nothing opaque inside: all its characters, and it as XML.
     Text,
     Show,

@@ -263,3 +263,54 @@ fn a_value_that_shares_its_parts_may_be_too_large_to_hold() {
         .ends(4, "longer than the limit")
         .prints_once("");
 }
+
+#[test]
+fn one_attribute_or_the_name_changes_and_the_rest_stays() {
+    writes(&[
+        (
+            "xml::set_attribute(<a x=`1` y=`2` z=`3`>[v], `y`, `<`)",
+            r#"<a x="1" y="&lt;" z="3">a<b x="1">c<d/></b>é<e/></a>"#,
+        ),
+        ("xml::set_attribute(<a x=`1`>[], `b`, ``)", r#"<a x="1" b=""/>"#),
+        ("xml::remove_attribute(<a x=`1` y=`2`>[`t`], `x`)", r#"<a y="2">t</a>"#),
+        ("xml::remove_attribute(<a x=`1`>[], `y`)", r#"<a x="1"/>"#),
+        ("xml::rename(<a x=`1`>[<a>[]], `svg:é`)", r#"<svg:é x="1"><a/></svg:é>"#),
+        ("match xml::rename(<a>[[4, 5]], `b`) { <b>[numbers] => `${sum(numbers)}` }", "9"),
+    ]);
+    refuses(&[
+        ("xml::rename(<a>[], `1`)", "must be xml::Name"),
+        ("xml::set_attribute(<a>[], read_all(), ``)", "if name is xml::Name"),
+        ("xml::set_attribute(<a>[], `x`, <b>[])", "xml::show"),
+        ("xml::remove_attribute(<a>[] ++ <a>[], `x`)", "must be one element"),
+    ]);
+}
+
+#[test]
+fn an_edit_with_known_names_has_an_exact_type() {
+    script(
+        "fn f(e: <a x=/a+/ y?=Line>[Str] | <b ..>[Int], name: `p` | `q`) {
+           prove typeof(xml::set_attribute(e, `y`, `1`)) == <a x=/a+/ y=`1`>[Str] | <b y=`1` ..>[Int]
+           prove typeof(xml::remove_attribute(e, `x`)) == <a y?=Line>[Str] | <b x?=Never ..>[Int]
+           prove typeof(xml::rename(e, name)) == <p|q x=/a+/ y?=Line>[Str] | <p|q ..>[Int]
+         }",
+    )
+    .prints_once("");
+}
+
+#[test]
+fn an_edited_element_lies_in_its_static_type() {
+    let mut source =
+        String::from("var tested = 0\nfor e in xml::each[<a|b ..>[Any]]() { for word in [`x`, `y`, `z`] {\n");
+    for subject in ["<a x=`1` y?=`2`>[Str]", "<_ x?=Never ..>[Any]", "(<a ..>[Any] - <a x=Str>[Any])"] {
+        for name in ["`x`", "(`y` | `z`)", "xml::Name", "(xml::Name - `x`)"] {
+            source += &format!("let any: Str = word; if e is s@{subject} and any is n@{name} {{\n");
+            for call in ["set_attribute(s, n, `9`)", "remove_attribute(s, n)", "rename(s, n)"] {
+                source += &format!("let typed = xml::{call}; let plain: Any = typed\n");
+                source += "if plain is typeof(typed) { tested += 1 } else { println(xml::show(plain)) }\n";
+            }
+            source += "}\n";
+        }
+    }
+    let input = "<r><a x='1'/><a y='2' x='1'>t</a><b/><b z='3' y=''><c/></b><a/></r>";
+    script(source + "} }\nprint(tested > 150)").input(input).prints("true");
+}

@@ -12,6 +12,7 @@ mod streams;
 mod text;
 mod time;
 mod xml;
+mod xml_edit;
 mod xml_image;
 
 use super::calls::Meaning;
@@ -50,8 +51,17 @@ const fn stream(usage: &'static str, rule: StreamRule) -> Entry {
     Entry { usage, kind: Kind::Stream(rule) }
 }
 
-const TABLES: &[&[Entry]] =
-    &[io::TABLE, json::TABLE, streams::TABLE, TABLE, encodings::TABLE, time::TABLE, xml::TABLE, csv::TABLE];
+const TABLES: &[&[Entry]] = &[
+    io::TABLE,
+    json::TABLE,
+    streams::TABLE,
+    TABLE,
+    encodings::TABLE,
+    time::TABLE,
+    xml::TABLE,
+    xml_edit::TABLE,
+    csv::TABLE,
+];
 
 const TABLE: &[Entry] = &[
     entry("len(value)", collections::len),

@@ -140,7 +140,7 @@ fn render(checker: &mut Checker, call: Call, rendering: Rendering) -> Outcome<Ty
 }
 
 /// Requires one element, and gives what it may be.
-fn alternatives(checker: &mut Checker, call: &Call) -> Outcome<Vec<(Names, Shape)>> {
+pub fn alternatives(checker: &mut Checker, call: &Call) -> Outcome<Vec<(Names, Shape)>> {
     let (set, one) = (sequence(checker, call)?, checker.any_element());
     if let Some(witness) = checker.sets.counterexample(set, one)? {
         let message = format!("{} must be one element, but it can be {}", call.what(0), literal(&witness));

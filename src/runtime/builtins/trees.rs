@@ -1,7 +1,5 @@
 //! Building elements, and the built-ins on sequences that may hold them.
 
-use std::ops::Range;
-
 use super::{Implementation, xml};
 use crate::check::program::OnTrees;
 use crate::matcher::flat::{self, ELEMENT, Element, Token, Tokens};
@@ -24,6 +22,8 @@ pub fn implementation(operation: OnTrees) -> Implementation {
         OnTrees::WithContent => Plain(|element, content, _| with_content(element, content)),
         OnTrees::Name => Plain(|element, _, _| Ok(element.subtext(first(element).name_range()))),
         OnTrees::Attributes => Borrowing(|element, _, _| xml::attributes(element)),
+        OnTrees::WithAttribute => Plain(with_attribute),
+        OnTrees::Rename => Plain(|element, name, _| with_head(element, name.bytes(), attributes(first(element)))),
         OnTrees::Text => Writing(|out, sequence, _, _| xml::text(out, sequence)),
         OnTrees::Show => Writing(|out, sequence, _, _| xml::show(out, sequence)),
     }
@@ -92,6 +92,30 @@ fn with_content(element: &Value, content: &Value) -> Outcome<Value> {
     let mut scratch = Builder::default();
     scratch.push_part(element, 0..first(element).content().start)?;
     around_content(&mut scratch, 0, content)
+}
+
+fn attributes(element: Element<'_>) -> impl Iterator<Item = (&[u8], &[u8])> {
+    element.attributes().map(move |(name, value)| (name, &element.sequence[value]))
+}
+
+fn with_attribute(element: &Value, name: &Value, value: &Value) -> Outcome<Value> {
+    let (old, name) = (first(element), name.bytes());
+    let before = attributes(old).take_while(|attribute| attribute.0 != name);
+    let after = attributes(old).skip_while(|attribute| attribute.0 != name).skip(1);
+    let changed = (!value.is_none()).then(|| (name, value.bytes()));
+    with_head(element, old.name(), before.chain(changed).chain(after))
+}
+
+/// The content is kept as the bytes that it is, so an opaque one is not read.
+fn with_head<'a>(
+    element: &Value,
+    name: &[u8],
+    attributes: impl Iterator<Item = (&'a [u8], &'a [u8])>,
+) -> Outcome<Value> {
+    let mut scratch = Builder::default();
+    scratch.push_with(|out| flat::write_head(out, name, attributes))?;
+    scratch.push_part(element, first(element).content())?;
+    finish_element(&mut scratch, 0, None)
 }
 
 /// Grows the longest entry, so that rebuilding a deep tree does not copy it at every level.
@@ -185,8 +209,7 @@ fn same_trees(left: &Value, right: &Value, pending: &mut Vec<(Value, Value)>) ->
 }
 
 fn sorted_attributes(element: Element<'_>) -> Vec<(&[u8], &[u8])> {
-    let with_value = |(name, value): (_, Range<usize>)| (name, &element.sequence[value]);
-    let mut attributes: Vec<_> = element.attributes().map(with_value).collect();
+    let mut attributes: Vec<_> = attributes(element).collect();
     attributes.sort_unstable();
     attributes
 }

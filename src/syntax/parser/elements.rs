@@ -114,7 +114,9 @@ impl Parser<'_> {
                 _ if self.rest().starts_with('>') => return self.bump_to(Kind::Greater, self.token.start + 1),
                 _ if self.rest().starts_with("/>") => format!("an element with no content is written `<{tag}>[]`"),
                 Kind::Comma => "put only spaces between attributes".into(),
-                Kind::DotDot if place == Place::Expression => "`..` belongs in a type or pattern".into(),
+                Kind::DotDot if place == Place::Expression => "`..` belongs in a type or pattern; to change an \
+                    element and keep the rest, use `xml::set_attribute`, `xml::remove_attribute` or `xml::rename`"
+                    .into(),
                 _ if self.previous.kind == Kind::DotDot => "`..` comes after the last attribute".into(),
                 Kind::Bar if place == Place::Expression => "an element that is built has one tag".into(),
                 Kind::OpenBracket => format!("an element is written `<{tag}>[content]`"),
