@@ -1,5 +1,7 @@
 //! `use dtd`: a type for each element that a DTD declares, built when it or an element that can hold it is first used.
+//! A parameter entity that stands for content gives one too.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -9,12 +11,13 @@ use super::checker::{Checker, Outcome};
 use super::modules::no_member;
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
-use crate::formats::dtd::{self, AttributeKind, Dtd, Model, Presence};
-use crate::formats::xml::{ErrorKind, NAME_REST, NAME_START};
+use crate::formats::dtd::{self, AttributeKind, Dtd, Group, Model, Presence};
+use crate::formats::xml::ErrorKind;
 use crate::pattern::trees::Trees;
 use crate::pattern::{Ordered, compile, compile_trees};
 use crate::regular::{Algebra, Attribute, CharSet, Content, Names, Search, Shape, ShapeId, Term};
 use crate::syntax::ast::Name;
+use crate::syntax::names::{NAME_REST, NAME_START};
 
 pub struct DtdTypes {
     pub dtd: Arc<Dtd>,
@@ -26,7 +29,13 @@ pub struct DtdTypes {
     undefined: Vec<(usize, ShapeId)>,
     /// The content of an element declared ANY.
     anything: Option<Term>,
+    /// By the name of their type. They are read only when one may be wanted.
+    groups: Option<Rc<Groups>>,
+    built_groups: HashMap<String, Term>,
 }
+
+/// Each with the name of its parameter entity.
+type Groups = IndexMap<String, Vec<(String, Group)>>;
 
 /// `MimeType` for `mime-type` or `mimeType`.
 fn type_name(element: &str) -> String {
@@ -47,18 +56,78 @@ impl DtdTypes {
         for (index, element) in dtd.elements.keys().enumerate() {
             names.entry(type_name(element)).or_default().push(index);
         }
-        DtdTypes { dtd, names, built: HashMap::default(), undefined: Vec::new(), anything: None }
+        let (built, built_groups) = Default::default();
+        DtdTypes { dtd, names, built, undefined: Vec::new(), anything: None, groups: None, built_groups }
+    }
+
+    fn groups(&mut self) -> Rc<Groups> {
+        let read = || {
+            let mut groups = Groups::new();
+            for (entity, text) in &self.dtd.parameters {
+                let name = type_name(entity);
+                if !self.names.contains_key(&name)
+                    && let Some(group) = self.dtd.group(text)
+                {
+                    groups.entry(name).or_default().push((entity.clone(), group));
+                }
+            }
+            for (name, rivals) in &mut groups {
+                if rivals.iter().any(|(entity, _)| entity == name) {
+                    rivals.retain(|(entity, _)| entity == name);
+                }
+            }
+            Rc::new(groups)
+        };
+        self.groups.get_or_insert_with(read).clone()
+    }
+
+    /// Its elements may be left undefined.
+    fn group(&mut self, sets: &mut Algebra, name: &str, group: &Group) -> Term {
+        if let Some(&known) = self.built_groups.get(name) {
+            return known;
+        }
+        let set = match group {
+            Group::Content(content) => self.content(sets, content),
+            Group::CharacterOr(names) => {
+                let dtd = self.dtd.clone();
+                let elements = self.one_of(sets, names.iter().filter_map(|name| dtd.elements.get_index_of(name)));
+                sets.or(Term::CHAR, elements)
+            }
+        };
+        self.built_groups.insert(name.to_owned(), set);
+        set
+    }
+
+    /// The groups that a type may be shown by: those that say more than one name would, of elements that are built.
+    fn named_groups(&mut self, sets: &mut Algebra) -> Vec<(String, Term)> {
+        let mut named = Vec::new();
+        let groups = if self.built.is_empty() { Rc::default() } else { self.groups() };
+        for (name, rivals) in groups.iter() {
+            let [(_, group)] = &rivals[..] else { continue };
+            let is_built =
+                |name: &&str| self.dtd.elements.get_index_of(*name).is_some_and(|it| self.built.contains_key(&it));
+            let elements = group.elements();
+            if elements.len() > 1 && elements.iter().all(is_built) {
+                named.push((name.clone(), self.group(sets, name, group)));
+            }
+        }
+        named
     }
 
     /// The types that have been built and can be named.
-    pub fn named(&self) -> impl Iterator<Item = (&str, Term)> {
+    fn named(&self) -> impl Iterator<Item = (String, Term)> {
         let unambiguous = self.names.iter().filter(|(_, elements)| elements.len() == 1);
-        unambiguous.filter_map(|(name, elements)| Some((name.as_str(), *self.built.get(&elements[0])?)))
+        unambiguous.filter_map(|(name, elements)| Some((name.clone(), *self.built.get(&elements[0])?)))
     }
 
     /// Any one of these elements.
     fn build(&mut self, sets: &mut Algebra, elements: impl IntoIterator<Item = usize>) -> Search<Term> {
-        let (dtd, set) = (self.dtd.clone(), self.one_of(sets, elements));
+        let set = self.one_of(sets, elements);
+        self.define(sets).map(|()| set)
+    }
+
+    fn define(&mut self, sets: &mut Algebra) -> Search<()> {
+        let dtd = self.dtd.clone();
         while let Some(&(index, shape)) = self.undefined.last() {
             let declared = dtd.attributes.get(name_of(&dtd, index)).into_iter().flat_map(|list| &list.declared);
             sets.spend(1 + declared.clone().count())?;
@@ -67,7 +136,7 @@ impl DtdTypes {
             let content = Content::of(self.content(sets, &dtd.elements[index]));
             sets.define_shape(shape, Shape::new(attributes, false, content));
         }
-        Ok(set)
+        Ok(())
     }
 
     fn one_of(&mut self, sets: &mut Algebra, elements: impl IntoIterator<Item = usize>) -> Term {
@@ -178,25 +247,43 @@ pub fn dtd_fault(name: String, error: dtd::Error, sources: &mut Sources) -> Diag
 
 impl Checker<'_> {
     /// The types of the DTDs in scope, by their full names.
-    pub fn dtd_type_names(&self) -> impl Iterator<Item = (String, Term)> {
-        let dtds =
-            self.scopes.visible_uses().filter_map(|(prefix, used)| Some((prefix, &self.modules.dtds[used.dtd?])));
-        dtds.flat_map(|(prefix, types)| types.named().map(move |(name, set)| (format!("{prefix}::{name}"), set)))
+    pub fn dtd_type_names(&mut self) -> Vec<(String, Term)> {
+        let mut names = Vec::new();
+        for (prefix, dtd) in self.scopes.visible_uses().filter_map(|(prefix, used)| Some((prefix, used.dtd?))) {
+            let types = &mut self.modules.dtds[dtd];
+            let all = types.named_groups(&mut self.sets).into_iter().chain(types.named());
+            names.extend(all.map(|(name, set)| (format!("{prefix}::{name}"), set)));
+        }
+        names
     }
 
     /// `module::name`, where the module is the DTD with this index.
     pub fn dtd_type(&mut self, dtd: usize, module: &Name, name: &Name) -> Outcome<Type> {
         let types = &mut self.modules.dtds[dtd];
-        let error = match types.names.get(&name.text).map(Vec::as_slice) {
+        let (rivals, help): (Vec<String>, _) = match types.names.get(&name.text).map(Vec::as_slice) {
             Some(&[element]) => return Ok(Type::Sequence(types.build(&mut self.sets, [element])?)),
-            Some(several) => {
-                let tags: Vec<_> = several.iter().map(|&index| format!("<{}>", name_of(&types.dtd, index))).collect();
-                let message = format!("`{}::{}` could be {}", module.text, name.text, tags.join(" or "));
-                Diagnostic::error(Code::DuplicateName, name.span, message)
-                    .help("write the element's type out, or take the element from a parent's content with a pattern")
-            }
-            None => no_member(types.names.keys().map(String::as_str).collect(), module, name, "type"),
+            Some(several) => (
+                several.iter().map(|&index| format!("<{}>", name_of(&types.dtd, index))).collect(),
+                "write the element's type out, or take the element from a parent's content with a pattern",
+            ),
+            None => match types.groups().get(&name.text).map(Vec::as_slice) {
+                Some([(_, group)]) => {
+                    let set = types.group(&mut self.sets, &name.text, group);
+                    types.define(&mut self.sets)?;
+                    return Ok(Type::Sequence(set));
+                }
+                Some(several) => {
+                    (several.iter().map(|(entity, _)| format!("%{entity};")).collect(), "write the type out")
+                }
+                None => {
+                    let groups = types.groups();
+                    let known = types.names.keys().chain(groups.keys()).map(String::as_str).collect();
+                    let error = no_member(known, module, name, "type");
+                    return self.refuse(error);
+                }
+            },
         };
-        self.refuse(error)
+        let message = format!("`{}::{}` could be {}", module.text, name.text, rivals.join(" or "));
+        self.refuse(Diagnostic::error(Code::DuplicateName, name.span, message).help(help))
     }
 }

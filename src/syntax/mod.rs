@@ -6,7 +6,7 @@
 pub mod ast;
 mod lexer;
 mod lower;
-mod names;
+pub mod names;
 mod parser;
 pub mod regex;
 mod skim;

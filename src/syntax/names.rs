@@ -1,19 +1,46 @@
 //! The names of tags and attributes, which are the Names of XML 1.0.
 
-pub fn starts_name(c: char) -> bool {
-    matches!(u32::from(c),
-        0x3A | 0x41..=0x5A | 0x5F | 0x61..=0x7A | 0xC0..=0xD6 | 0xD8..=0xF6 | 0xF8..=0x2FF | 0x370..=0x37D
-        | 0x37F..=0x1FFF | 0x200C..=0x200D | 0x2070..=0x218F | 0x2C00..=0x2FEF | 0x3001..=0xD7FF
-        | 0xF900..=0xFDCF | 0xFDF0..=0xFFFD | 0x10000..=0xEFFFF)
+pub const NAME_START: [(char, char); 16] = [
+    ('a', 'z'),
+    ('A', 'Z'),
+    ('_', '_'),
+    (':', ':'),
+    ('\u{C0}', '\u{D6}'),
+    ('\u{D8}', '\u{F6}'),
+    ('\u{F8}', '\u{2FF}'),
+    ('\u{370}', '\u{37D}'),
+    ('\u{37F}', '\u{1FFF}'),
+    ('\u{200C}', '\u{200D}'),
+    ('\u{2070}', '\u{218F}'),
+    ('\u{2C00}', '\u{2FEF}'),
+    ('\u{3001}', '\u{D7FF}'),
+    ('\u{F900}', '\u{FDCF}'),
+    ('\u{FDF0}', '\u{FFFD}'),
+    ('\u{10000}', '\u{EFFFF}'),
+];
+/// What else a name may have after its first character.
+pub const NAME_REST: [(char, char); 5] =
+    [('-', '.'), ('0', '9'), ('\u{B7}', '\u{B7}'), ('\u{300}', '\u{36F}'), ('\u{203F}', '\u{2040}')];
+
+const fn is_within(ranges: &[(char, char)], c: char) -> bool {
+    let mut index = 0;
+    while index < ranges.len() && (c < ranges[index].0 || c > ranges[index].1) {
+        index += 1;
+    }
+    index < ranges.len()
 }
 
-pub fn continues_name(c: char) -> bool {
-    starts_name(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
+pub const fn is_name_start(c: char) -> bool {
+    is_within(&NAME_START, c)
+}
+
+pub const fn is_name_char(c: char) -> bool {
+    is_name_start(c) || is_within(&NAME_REST, c)
 }
 
 /// The length of what is meant as a name at the start of `text`, whether or not XML allows it.
 pub fn name_length(text: &str) -> usize {
-    let length = text.find(|c: char| !continues_name(c) && !c.is_alphanumeric()).unwrap_or(text.len());
+    let length = text.find(|c: char| !is_name_char(c) && !c.is_alphanumeric()).unwrap_or(text.len());
     // In `<a..>` the dots allow further attributes.
     match text[..length].strip_suffix("..") {
         Some(name) if text[length..].trim_start().starts_with('>') => name.len(),

@@ -17,16 +17,20 @@ impl Parser<'_, '_> {
             return Err(Halt::malformed(start, format!("the element `{name}` is declared twice")));
         }
         self.needed_spaces()?;
-        let content = match self.keyword(&["EMPTY", "ANY", "("], "`EMPTY`, `ANY` or `(`")? {
+        let content = self.content()?;
+        self.dtd.elements.entry(name).or_insert(content);
+        Ok(())
+    }
+
+    pub fn content(&mut self) -> Scan<Content> {
+        Ok(match self.keyword(&["EMPTY", "ANY", "("], "`EMPTY`, `ANY` or `(`")? {
             0 => Content::Empty,
             1 => Content::Any,
             _ => {
                 self.spaces()?;
                 if self.eat("#PCDATA")? { self.mixed()? } else { Content::Children(self.group(1)?) }
             }
-        };
-        self.dtd.elements.entry(name).or_insert(content);
-        Ok(())
+        })
     }
 
     fn mixed(&mut self) -> Scan<Content> {

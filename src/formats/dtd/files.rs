@@ -33,7 +33,7 @@ pub fn read(path: &Path, open: Open, expansion: u64) -> Result<Dtd, Box<Error>> 
     let mut allowance = Allowance::new(expansion);
     allowance.read = files.bytes();
     let mut parser = Parser::new(files.text(0), allowance, Some(&mut files), &[]);
-    let Err(halt) = parser.start_file().and_then(|()| parser.declarations()) else { return Ok(parser.dtd) };
+    let Err(halt) = parser.start_file().and_then(|()| parser.declarations()) else { return Ok(parser.finish()) };
     let (file, Fault { kind, message, at }) = (parser.file().0, parser.locate(halt));
     let File { path, text, .. } = files.read.swap_remove(file);
     Err(Box::new(Error { kind, message, file: path, text: text.to_string(), at }))

@@ -55,6 +55,17 @@ impl<'p, 'f> Parser<'p, 'f> {
         Parser { dtd: Dtd::default(), top, outer: Vec::new(), declaration: None, parameters, allowance, files, given }
     }
 
+    /// What a whole file declares.
+    pub fn finish(self) -> Dtd {
+        let internal = self.parameters.iter().filter_map(|(name, parameter)| match parameter {
+            Parameter::Internal(text) => Some((name.to_string(), text.to_string())),
+            Parameter::External { .. } => None,
+        });
+        let mut parameters: Vec<_> = internal.collect();
+        parameters.sort_unstable();
+        Dtd { parameters, ..self.dtd }
+    }
+
     pub fn within(&self) -> &'static str {
         let whole = if self.files.is_some() { "the DTD" } else { "the DOCTYPE" };
         self.declaration.map_or(whole, |(_, name)| name)

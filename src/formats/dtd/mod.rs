@@ -2,6 +2,7 @@
 
 mod elements;
 mod files;
+mod groups;
 mod input;
 mod markup;
 mod rules;
@@ -12,6 +13,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 pub use files::{Error, read};
+pub use groups::Group;
 pub(super) use markup::doctype;
 pub use rules::Rules;
 
@@ -22,6 +24,8 @@ pub struct Dtd {
     pub attributes: IndexMap<String, AttributeList, RandomState>,
     /// The general entities.
     pub entities: IndexMap<Arc<str>, Entity, RandomState>,
+    /// The names and texts of a DTD file's internal parameter entities, sorted.
+    pub parameters: Vec<(String, String)>,
     /// It refers to declarations in a file that was not read.
     pub is_partial: bool,
 }

@@ -17,7 +17,7 @@ mod tags;
 #[cfg(any(test, feature = "fuzzing"))]
 pub mod transcript;
 
-pub use chars::{NAME_REST, NAME_START, is_name, is_name_start};
+pub use chars::{is_name, is_name_start};
 pub use error::{Error, ErrorKind, Position};
 pub(super) use error::{Fault, Halt, Scan};
 pub use reader::{Event, Origin, Reader};

@@ -3,7 +3,7 @@
 use super::{Lowering, child, entries, has_leaf};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Attribute, Element, ElementPattern, Name, Pattern, PatternKind};
-use crate::syntax::names::{continues_name, starts_name};
+use crate::syntax::names::{is_name_char, is_name_start};
 use crate::syntax::tree::{Kind, Node};
 
 impl Lowering {
@@ -45,10 +45,10 @@ impl Lowering {
 
     fn xml_name(&mut self, node: &Node, role: &str) -> Option<Name> {
         let name = self.name(node)?;
-        let fault = match (name.text.chars().next(), name.text.chars().find(|&c| !continues_name(c))) {
+        let fault = match (name.text.chars().next(), name.text.chars().find(|&c| !is_name_char(c))) {
             (None, _) => "be empty".to_owned(),
             (_, Some(c)) => format!("hold {:?}", c.to_string()),
-            (Some(c), _) if !starts_name(c) => format!("start with {:?}", c.to_string()),
+            (Some(c), _) if !is_name_start(c) => format!("start with {:?}", c.to_string()),
             _ => return Some(name),
         };
         let help = "a name in XML starts with a letter, `_` or `:`, and may go on with digits, `-` and `.` too";

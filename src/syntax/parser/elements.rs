@@ -2,7 +2,7 @@
 
 use super::{Parser, error};
 use crate::syntax::lexer::{self, Token};
-use crate::syntax::names::{name_length, starts_name};
+use crate::syntax::names::{is_name_start, name_length};
 use crate::syntax::skim;
 use crate::syntax::tree::Kind;
 
@@ -14,7 +14,7 @@ pub enum Place {
 
 impl Parser<'_> {
     pub(super) fn opens_element(&self, less: Token) -> bool {
-        self.text[less.end..].starts_with(|c: char| c == '`' || starts_name(c) || c.is_alphabetic())
+        self.text[less.end..].starts_with(|c: char| c == '`' || is_name_start(c) || c.is_alphabetic())
     }
 
     /// Whether a `<` after an operand cannot be a comparison, but can be the start of an element.
