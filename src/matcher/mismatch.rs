@@ -2,6 +2,7 @@
 
 use crate::pattern::{Automaton, State, StateId};
 use crate::regular::{CharSet, quote};
+use crate::syntax::names::{NAME_REST, NAME_START};
 
 const MOST_RANGES: usize = 10;
 const MOST_SHOWN: usize = 60;
@@ -49,8 +50,12 @@ pub fn excerpt(text: &str, around: usize) -> String {
 }
 
 pub(super) fn describe(chars: &CharSet) -> String {
-    let others = chars.complement();
+    let (others, name_start) = (chars.complement(), CharSet::from_ranges(NAME_START));
+    let in_name = name_start.union(&CharSet::from_ranges(NAME_REST));
     match chars.only() {
+        None if *chars == name_start => "an XML name".to_owned(),
+        None if *chars == in_name => "a character of an XML name".to_owned(),
+        None if *chars == in_name.union(&CharSet::single(' ')) => "a character of an XML name, a space".to_owned(),
         Some(only) => quote(&only.to_string()),
         None if others.is_empty() => "any character".to_owned(),
         None if others.len() < chars.len() => format!("one of [^{}]", class(&others)),

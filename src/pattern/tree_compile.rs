@@ -13,6 +13,8 @@ use crate::regular::{Algebra, Content, Elements, Formula, Graph, ItemSet, Names,
 const SHORTCUT_STEPS: u64 = 200_000;
 /// How many elements deep the subject's type is followed into a test. Past that, each shape has one test.
 const INFORMED_DEPTH: u32 = 4;
+/// A longer type would bury the message that it is in.
+const LONGEST_SHOWN: usize = 300;
 
 /// `names` are given if input will be held to the automaton, so that its types of text can be shown.
 pub fn compile_trees(
@@ -131,6 +133,13 @@ impl Builder<'_> {
         }
         let rest = Names::Except(named.iter().map(|entry| entry.0.clone()).collect());
         test.others = self.condition(rest, *others, offered, depth)?;
+        let mut clauses = test.named.iter().flat_map(|entry| &entry.1).chain(&test.others);
+        if let Some(names) = self.names
+            && clauses.any(|clause| !matches!(clause[..], [] | [(_, true)]))
+        {
+            let term = self.algebra.item(set.clone());
+            test.shown = self.algebra.show(term, names).filter(|shown| shown.len() <= LONGEST_SHOWN);
+        }
         Ok(test)
     }
 

@@ -42,6 +42,8 @@ pub struct ElementTest {
     pub named: Vec<(Arc<str>, Condition)>,
     /// For an element of any other name.
     pub others: Condition,
+    /// The type as a person would write it, where input is held to it and only a whole element can decide it.
+    pub shown: Option<String>,
 }
 
 /// Holds if all the entries of any one list do. An entry is an index into `shapes`, and whether the element must

@@ -120,8 +120,18 @@ fn attribute(trees: &Trees, element: &str, fault: AttributeFault) -> String {
     }
 }
 
-/// Each part of the element passed some test, but not those that the type wants together.
+/// Each part of the element passed some test, but not those that the type wants together. `node` is before it.
 #[cold]
-pub fn whole_element(element: Element) -> String {
-    format!("the <{}> that ends here is not one that the type allows at its place", shown(element.name()))
+pub fn whole_element(table: &mut Table, node: NodeId, element: Element) -> String {
+    let (name, mut types) = (shown(element.name()), BTreeSet::new());
+    for Track { sequence, threads, .. } in &table.keys[node as usize].tracks {
+        let tests = &table.grammar.trees.sequences[*sequence as usize].elements;
+        for (set, _) in table.grammar.stepper(*sequence).steps(threads) {
+            types.extend(tests[set as usize].shown.as_deref());
+        }
+    }
+    match types.is_empty() {
+        true => format!("the <{name}> that ends here is not one that the type allows at its place"),
+        false => format!("the <{name}> that ends here is not of type {}", Vec::from_iter(types).join(" | ")),
+    }
 }

@@ -163,7 +163,7 @@ impl Oracle<'_> {
     }
 
     fn step(&self, test: &SequenceTest, set: usize, rest: Range<usize>) -> Option<usize> {
-        let ElementTest { named, others } = &test.elements[set];
+        let ElementTest { named, others, .. } = &test.elements[set];
         if *self.subject[rest.clone()].first()? == OPAQUE {
             let always = |condition: &Condition| condition.contains(&Vec::new());
             return (always(others) && named.iter().all(|entry| always(&entry.1))).then_some(rest.end);
@@ -253,4 +253,18 @@ fn long_names_and_values_are_read_back() {
         assert_eq!((element.name(), element.content()), (&long[..], out.len()..out.len()));
         assert_eq!(attributes, [(&long[..], &long[..]), (b"b", b"1")]);
     }
+}
+
+#[test]
+fn a_validator_that_keeps_nothing_does_not_gather_white_space() {
+    let mut taken = 0;
+    for seed in 0..200 {
+        let trees = trees(&mut Rng::with_seed(seed));
+        let mut validator = Validator::new(&trees, Engine::Auto, false);
+        if validator.open(b"a", std::iter::empty()).is_ok() && (0..50).all(|_| validator.text(&[b' '; 200]).is_ok()) {
+            assert!(validator.flat().len() < 200, "seed {seed}");
+            taken += 1;
+        }
+    }
+    assert!(taken > 20, "only {taken} took it");
 }

@@ -3,7 +3,7 @@
 //! A run of text that is all white space is dropped if the type allows no character there. It is dropped too if
 //! it stands next to an element, and the type cannot take it together with the tag that follows it.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Frame};
 use super::explain::{self, Found};
 use super::grammar::Grammar;
 use super::table::DEAD;
@@ -34,8 +34,11 @@ pub struct Validator<'t> {
     flat: Vec<u8>,
     /// Otherwise `flat` holds only the heads of the open elements.
     keeps: bool,
-    /// Where the run of text that is under way starts in `flat`, while it is all white space and so undecided.
+    /// Where the run of text that is under way starts in `flat`, while it is all white space and so undecided. The
+    /// cursor goes through it on trial, and has saved its node from before.
     blank: Option<usize>,
+    /// The type cannot take that white space, and `flat` has only a little of it, from the character at fault.
+    is_blank_stray: bool,
     /// The run of text that is under way has more than white space.
     in_text: bool,
     after_element: bool,
@@ -53,6 +56,7 @@ impl<'t> Validator<'t> {
             flat: Vec::new(),
             keeps,
             blank: None,
+            is_blank_stray: false,
             in_text: false,
             after_element: false,
             binding_depth: 0,
@@ -125,10 +129,9 @@ impl<'t> Validator<'t> {
     /// A run of text may come in any number of pieces, each UTF-8.
     #[inline]
     pub fn text(&mut self, piece: &[u8]) -> Verdict {
-        if !self.in_text && piece.iter().all(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b'\r')) {
-            if self.cursor.here().takes_text || !self.is_binding() {
-                self.blank.get_or_insert(self.flat.len());
-                self.flat.extend_from_slice(piece);
+        if !self.in_text && self.is_binding() && piece.iter().all(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b'\r')) {
+            if self.blank.is_some() || self.cursor.here().takes_text {
+                self.try_blank(piece);
             }
             return Ok(());
         }
@@ -158,12 +161,14 @@ impl<'t> Validator<'t> {
         if self.is_binding() && !self.cursor.here().can_end {
             return self.refuse(Found::End, None);
         }
-        let start = self.cursor.frames[self.depth() - 1].start;
+        let Frame { start, node: before, .. } = self.cursor.frames[self.depth() - 1];
+        self.cursor.saved = before;
         self.cursor.close();
         self.binding_depth = self.binding_depth.min(self.depth());
         self.after_element = true;
         if self.is_binding() && (self.cursor.node == DEAD || self.depth() == 0 && !self.cursor.here().can_end) {
-            return invalid(explain::whole_element(Element::at(&self.flat, start)), None);
+            let element = Element::at(&self.flat, start);
+            return invalid(explain::whole_element(&mut self.cursor.table, self.cursor.saved, element), None);
         }
         match self.keeps {
             true => {
@@ -196,30 +201,42 @@ impl<'t> Validator<'t> {
         }
     }
 
+    fn try_blank(&mut self, piece: &[u8]) {
+        const MOST_SHOWN: usize = 100;
+        if self.blank.is_none() {
+            (self.cursor.saved, self.is_blank_stray) = (self.cursor.node, false);
+        }
+        let start = *self.blank.get_or_insert(self.flat.len());
+        if self.is_blank_stray {
+            return;
+        }
+        match self.cursor.text(piece, 0, |_, _| {}) {
+            Ok(_) if self.keeps => self.flat.extend_from_slice(piece),
+            Ok(_) => {}
+            Err(at) => {
+                self.is_blank_stray = true;
+                self.flat.truncate(start);
+                self.flat.extend_from_slice(&piece[at..piece.len().min(at + MOST_SHOWN)]);
+            }
+        }
+    }
+
     fn decide_blank(&mut self, start: usize, next: Option<&[u8]>) -> Verdict {
-        if !self.is_binding() || !(next.is_some() || self.after_element) {
+        if next.is_none() && !self.after_element {
             return self.take_blank(start);
         }
-        let cursor = &mut self.cursor;
-        cursor.saved = cursor.node;
-        let taken = cursor.text(&self.flat, start, |_, _| {}).is_ok() && Validator::can_take(cursor, next);
-        if !taken {
-            cursor.node = cursor.saved;
-        }
-        if !(taken && self.keeps) {
+        if self.is_blank_stray || !Validator::can_take(&mut self.cursor, next) {
+            self.cursor.node = self.cursor.saved;
             self.flat.truncate(start);
         }
         Ok(())
     }
 
     fn take_blank(&mut self, start: usize) -> Verdict {
-        if let Err(at) = self.cursor.text(&self.flat, start, |_, _| {}) {
-            let blank = String::from_utf8_lossy(&self.flat[at..]).into_owned();
-            self.refuse(Found::Text(&blank), None)?;
+        if !self.is_blank_stray {
+            return Ok(());
         }
-        if !self.keeps {
-            self.flat.truncate(start);
-        }
-        Ok(())
+        let blank = String::from_utf8_lossy(&self.flat[start..]).into_owned();
+        self.refuse(Found::Text(&blank), None)
     }
 }
