@@ -1,5 +1,7 @@
 //! Building elements, and the built-ins on sequences that may hold them.
 
+use std::borrow::Cow;
+
 use super::{Implementation, xml};
 use crate::check::program::OnTrees;
 use crate::matcher::flat::{self, ELEMENT, Element, Token, Tokens};
@@ -52,11 +54,14 @@ pub fn around_content(scratch: &mut Builder, start: usize, content: &Value) -> O
         return around_pieces(scratch, start, std::iter::once(content));
     }
     let core = content.write_opaque(scratch)?;
-    finish_element(scratch, start, core)
+    finish_element(scratch, start, core.map(|(core, place)| (Cow::Borrowed(core), place)))
 }
 
 /// A text that was left out of a builder, and its place there.
-type Core<'v> = Option<(&'v Value, usize)>;
+type Core<'v> = Option<(Cow<'v, Value>, usize)>;
+
+/// A piece this long is not worth copying twice, into a builder and out again.
+const HUGE: usize = 1 << 20;
 
 /// Writes the pieces, but for the longest if it is worth growing.
 #[inline]
@@ -66,16 +71,36 @@ fn write_around_longest<'v>(out: &mut Builder, pieces: impl Iterator<Item = &'v 
     let Some((index, longest)) = long.max_by_key(|(_, piece)| piece.text_len()) else {
         return out.push_all(pieces).map(|()| None);
     };
+    if longest.text_len() >= HUGE
+        && let Some(whole) = joined_directly(&pieces.clone().collect::<Vec<_>>(), index)?
+    {
+        return Ok(Some((Cow::Owned(whole), out.len())));
+    }
     out.push_all(pieces.clone().take(index))?;
     let place = out.len();
     out.push_all(pieces.skip(index + 1))?;
-    Ok(Some((longest, place)))
+    Ok(Some((Cow::Borrowed(longest), place)))
+}
+
+/// Refuses pieces that are too long together before any is copied. If several are huge, grows the longest by the rest.
+#[cold]
+fn joined_directly(pieces: &[&Value], longest: usize) -> Outcome<Option<Value>> {
+    let lengths = pieces.iter().filter(|piece| piece.is_text()).map(|piece| piece.text_len());
+    Value::check_len(lengths.clone().fold(0, usize::saturating_add))?;
+    if lengths.clone().count() < pieces.len() || lengths.filter(|&len| len >= HUGE).count() < 2 {
+        return Ok(None);
+    }
+    let mut whole = pieces[longest].clone();
+    for piece in pieces[..longest].iter().rev() {
+        whole = whole.extended(piece.bytes(), b"")?;
+    }
+    pieces[longest + 1..].iter().try_fold(whole, |whole, piece| whole.extended(b"", piece.bytes())).map(Some)
 }
 
 #[inline]
 fn finish_element(scratch: &mut Builder, start: usize, core: Core) -> Outcome<Value> {
     // If this does not fit, neither does the element in a text, and making that fails.
-    let size = (scratch.len() - start + core.map_or(0, |(core, _)| core.text_len())) as u32;
+    let size = (scratch.len() - start + core.as_ref().map_or(0, |(core, _)| core.text_len())) as u32;
     flat::set_size(&mut scratch.bytes_mut()[start..], size);
     finish(scratch, start, core)
 }
