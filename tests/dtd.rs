@@ -227,3 +227,33 @@ fn validate_agrees_with_xmllint_on_mutated_documents() {
         assert_eq!(ours.contains(&format!(" {name}:")), is_invalid, "{document}");
     }
 }
+
+#[test]
+fn parameter_entities_that_stand_for_content_give_types() {
+    let dtd = r##"<!ENTITY % inline "b | i"> <!ENTITY % Inline "(#PCDATA | %inline;)*">
+        <!ENTITY % some.text "#PCDATA | b"> <!ENTITY % more "| b | p"> <!ENTITY % pair "(b, i?)+">
+        <!ENTITY % P "(b, b)"> <!ENTITY % URI "CDATA"> <!ENTITY % style "(b | plain)">
+        <!ENTITY % two-ways "b"> <!ENTITY % two.ways "i">
+        <!ELEMENT p %Inline;> <!ELEMENT b %Inline;> <!ELEMENT i EMPTY>"##;
+    let folder = folder(&[("t.dtd", dtd)]);
+    let check = |body: &str| relam(&folder, &["check", "--types", "-e", &format!("use dtd `t.dtd` as t\n{body}")], "");
+    let proved = check(
+        "prove t::Pair == (t::B t::I?)+; prove t::Inline == (Char | t::B | t::I)*; prove t::P == <p>[t::Inline]
+         prove t::SomeText == Char | t::B; prove t::More == t::B | t::P",
+    );
+    assert_eq!((proved.status, proved.stderr.as_str()), (0, ""));
+    let shown = check("fn inside(p: t::P) { let <p>[content] = p; content }").stdout;
+    assert!(shown.contains("fn inside(p: t::P) -> t::Inline\n"), "{shown}");
+    for (name, complaint) in [("URI", "no type"), ("Style", "no type"), ("TwoWays", "%two-ways; or %two.ways;")] {
+        let said = check(&format!("type T = t::{name}")).stderr;
+        assert!(said.contains(complaint), "{said}");
+    }
+}
+
+#[test]
+fn a_dtd_used_as_a_module_gets_one_error() {
+    for path in ["dtd/library.dtd", "dtd/parts/words.ent"] {
+        let said = relam(&folder(&[]), &["check", "-e", &format!("use `{path}` as lib")], "").stderr;
+        assert!(said.matches("error[").count() == 1 && said.contains(&format!("use dtd \"{path}\" as")), "{said}");
+    }
+}

@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
                 let new = self.changed(held.as_ref().unwrap_or(values), step.span, rest, change)?;
                 parts[1] = self.among(values, new, change.value.span, "a value of this map")?;
             }
-            (Some(_), _) => return self.not_indexable(whole, span),
+            (Some(index), _) => return self.not_indexable(whole, &index, span),
         }
         Ok(whole.with_parts(parts))
     }

@@ -2,8 +2,10 @@
 
 use super::checker::Checker;
 use super::describe::literal;
+use super::fit::conversion_advice;
+use super::types::Type;
 use crate::diagnostic::Span;
-use crate::regular::{Elements, Formula, Item, ItemSet, Names, Search, Shape, Term, Word, XmlName, quote};
+use crate::regular::{Attribute, Elements, Formula, Item, ItemSet, Names, Search, Shape, Term, Word, XmlName, quote};
 
 /// The most names that a message lists.
 const LISTED: usize = 8;
@@ -14,6 +16,22 @@ pub struct Misfit {
     pub element: Word,
     pub built_at: Option<Span>,
     pub cause: String,
+    pub help: Option<String>,
+}
+
+/// A cause, and perhaps the way out.
+type Complaint = (String, Option<String>);
+
+/// How an element that holds a value of this type could hold a sequence.
+fn sequence_advice(held: &Type) -> Option<&'static str> {
+    Some(match held {
+        Type::Int | Type::Float | Type::Bool => "write it into a string, as in `\"${n}\"`",
+        Type::List(entry) if matches!(**entry, Type::Sequence(_)) => {
+            "the element holds a list: `join(list, \"\")` makes one sequence of it"
+        }
+        Type::List(_) => "the element holds a list: `map` its entries to text or elements, then `join(list, \"\")`",
+        _ => return conversion_advice(held, &Type::STR),
+    })
 }
 
 fn listed(mut things: Vec<String>) -> String {
@@ -37,8 +55,9 @@ impl Checker<'_> {
         let Some(element) = self.innermost_outside(witness, &allowed)?.filter(|_| allowed.has_elements()) else {
             return Ok(None);
         };
-        let Some(cause) = self.cause(&element, &allowed)? else { return Ok(None) };
-        let (element, given) = (Word(vec![element]), self.items_anywhere(found)?);
+        let given = self.items_anywhere(found)?;
+        let Some((cause, help)) = self.cause(&element, &given, &allowed)? else { return Ok(None) };
+        let element = Word(vec![element]);
         let (just_it, given, mut built_at) = (self.sets.word(&element.0), self.sets.item(given), None);
         for (set, span) in self.built_elements.clone().into_iter().rev() {
             if self.sets.is_subset(just_it, set)? && self.sets.is_subset(set, given)? {
@@ -46,7 +65,7 @@ impl Checker<'_> {
                 break;
             }
         }
-        Ok(Some(Misfit { element, built_at, cause }))
+        Ok(Some(Misfit { element, built_at, cause, help }))
     }
 
     fn items_anywhere(&mut self, term: Term) -> Search<ItemSet> {
@@ -65,11 +84,19 @@ impl Checker<'_> {
         Ok(None)
     }
 
-    fn cause(&mut self, element: &Item, allowed: &ItemSet) -> Search<Option<String>> {
+    /// Advice on the opaque content of some of these elements, which a witness shows as `shown`.
+    fn opaque_advice(&mut self, elements: &ItemSet, shown: &str) -> Search<Option<String>> {
+        let content = self.sets.contents(elements)?;
+        let mut types = self.sets.opaque_types(content.opaque)?.into_iter().flatten();
+        let Some(opaque) = types.find(|opaque| opaque.spelling.join("…") == shown) else { return Ok(None) };
+        Ok(self.type_of_opaque(&opaque)?.and_then(|held| sequence_advice(&held)).map(String::from))
+    }
+
+    fn cause(&mut self, element: &Item, given: &ItemSet, allowed: &ItemSet) -> Search<Option<Complaint>> {
         let Item::Element(name, body) = element else { return Ok(None) };
         let named = Elements::new(&Names::Only(vec![name.clone()]), Formula::TRUE).into();
-        let named = self.sets.shared_items(allowed, &named);
-        let (mut contents, mut complaint) = (Vec::new(), format!("the type has no `<{name}>` anywhere"));
+        let (given, named) = (self.sets.shared_items(given, &named), self.sets.shared_items(allowed, &named));
+        let (mut contents, mut complaint) = (Vec::new(), (format!("the type has no `<{name}>` anywhere"), None));
         for (_, shape) in self.sets.alternatives(named.elements())? {
             match self.attribute_complaint(name, &body.attributes, &shape)? {
                 Some(found) => complaint = found,
@@ -80,10 +107,14 @@ impl Checker<'_> {
         let content = self.sets.union(contents.iter().map(|content| content.sequences));
         if body.opaque.is_some() || content == Term::NEVER {
             let wanted = self.type_of_content(first)?.map(|ty| self.describe(&ty));
-            return Ok(wanted.map(|wanted| format!("`<{name}>` must hold {wanted}")));
+            let help = match &body.opaque {
+                Some(shown) if content != Term::NEVER => self.opaque_advice(&given, shown)?,
+                _ => None,
+            };
+            return Ok(wanted.map(|wanted| (format!("`<{name}>` must hold {wanted}"), help)));
         }
         if self.sets.is_plainly_text(content) {
-            return Ok(Some(format!("`<{name}>` must hold {}", self.describe_set(content))));
+            return Ok(Some((format!("`<{name}>` must hold {}", self.describe_set(content)), None)));
         }
         let items = &body.content.0;
         let right = self.sets.viable_length(content, items)?;
@@ -102,23 +133,30 @@ impl Checker<'_> {
             Some(item) => format!("has {}", literal(&Word(vec![item.clone()]))),
             None => "ends".into(),
         };
-        Ok(Some(format!("`<{name}>` {met} where it must have {}", listed(expected))))
+        Ok(Some((format!("`<{name}>` {met} where it must have {}", listed(expected)), None)))
     }
 
-    fn attribute_complaint(&mut self, tag: &str, given: &[(XmlName, String)], shape: &Shape) -> Search<Option<String>> {
+    fn attribute_complaint(
+        &mut self,
+        tag: &str,
+        given: &[(XmlName, String)],
+        shape: &Shape,
+    ) -> Search<Option<Complaint>> {
         for (name, value) in given {
             let (allowed, text) = (shape.attribute(name).text, self.sets.text(value));
             if allowed == Term::NEVER {
-                return Ok(Some(format!("`<{tag}>` has no attribute `{name}` in the type")));
+                let help =
+                    format!("leave `{name}` out, or take it off with `xml::remove_attribute(e, {})`", quote(name));
+                return Ok(Some((format!("`<{tag}>` has no attribute `{name}` in the type"), Some(help))));
             } else if !self.sets.is_subset(text, allowed)? {
-                let allowed = self.describe_set(allowed);
-                return Ok(Some(format!(
-                    "the attribute `{name}` of `<{tag}>` must be {allowed}, not {}",
-                    quote(value)
-                )));
+                let (allowed, value) = (self.describe_set(allowed), quote(value));
+                return Ok(Some((format!("the attribute `{name}` of `<{tag}>` must be {allowed}, not {value}"), None)));
             }
         }
         let missing = shape.attributes.iter().find(|it| !it.optional && given.iter().all(|(name, _)| *name != it.name));
-        Ok(missing.map(|missing| format!("`<{tag}>` must have the attribute `{}`", missing.name)))
+        Ok(missing.map(|Attribute { name, .. }| {
+            let help = format!("add it, as in `<{tag} {name}=…>`, or with `xml::set_attribute(e, {}, …)`", quote(name));
+            (format!("`<{tag}>` must have the attribute `{name}`"), Some(help))
+        }))
     }
 }

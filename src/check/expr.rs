@@ -268,6 +268,7 @@ impl<'a> Checker<'a> {
             Type::Tuple(fields) => format!("its fields are numbered from 0 to {}", fields.len() - 1),
             Type::Option(_) => "it may be `None`: take it apart with `is Some(x)` first".into(),
             Type::List(_) if name.parse::<usize>().is_ok() => format!("a list's entry is `[{name}]`"),
+            _ if let Some(help) = self.attribute_advice(whole, &name) => help,
             _ => format!("to call a function, add brackets: `.{name}()`"),
         };
         let kind = if let Type::Record(..) = whole { "this record".into() } else { self.describe_kind(whole) };
@@ -284,14 +285,17 @@ impl<'a> Checker<'a> {
         let (builtin, index, entry) = match &collection.ty {
             Type::List(entry) => (Builtin::ListGet, self.fit(index, &Type::Int, Slot::new("a list's index"))?, entry),
             Type::Map(key, value) => (Builtin::MapGet, self.comparable(index, key, "a key of this map")?, value),
-            _ => return self.not_indexable(&collection.ty, collection.span),
+            _ => return self.not_indexable(&collection.ty, &index, collection.span),
         };
         let ty = Type::Option(entry.clone());
         Ok(Typed { code: Expr::builtin(builtin, vec![collection.code, index], span), ty, span })
     }
 
-    pub fn not_indexable<T>(&mut self, ty: &Type, span: Span) -> Outcome<T> {
+    pub fn not_indexable<T>(&mut self, ty: &Type, index: &Typed, span: Span) -> Outcome<T> {
+        let name = if let Expr::Text(name) = &index.code { name } else { "name" };
+        let of_attribute = matches!(index.ty, Type::Sequence(_)).then(|| self.attribute_advice(ty, name)).flatten();
         let help = match ty {
+            _ if let Some(help) = &of_attribute => help,
             Type::Sequence(_) => "`slice(text, from, to)` takes characters by position",
             Type::Option(_) => "it may be `None`: give a default with `?? …`, or take it apart with `is Some(x)`",
             Type::Tuple(_) => "a tuple's fields are `.0`, `.1` and so on",

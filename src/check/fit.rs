@@ -75,13 +75,14 @@ impl Checker<'_> {
                 let part = if mismatch.within.is_empty() { "it".into() } else { mismatch.within.join(" of ") };
                 let message = format!("{what} must be {wanted}, but {part} can be {}", literal(&witness));
                 let culprit = self.culprit(found, allowed, &witness);
-                let advice =
+                let mut advice =
                     culprit.as_ref().and_then(|culprit| self.mending_advice(culprit, allowed, slot.annotation));
                 let mut error = Diagnostic::error(Code::TypeMismatch, value.span, message).witness(witness.to_string());
                 let label = format!("this has the type {}", self.describe(&value.ty));
                 let mut blamed = culprit.map(|culprit| (culprit.source.span, culprit.label()));
                 if let Ok(Some(misfit)) = self.misfitting_element(found, allowed, &witness) {
                     let built = misfit.built_at.map(|span| (span, format!("this can be {}", literal(&misfit.element))));
+                    advice = misfit.help.or(advice);
                     (blamed, error) = (built.or(blamed), error.note(misfit.cause));
                 }
                 match blamed {

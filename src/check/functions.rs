@@ -10,7 +10,6 @@ use super::loops::Jumps;
 use super::output::Promise;
 use super::program::{self, Expr};
 use super::scope::{Boundary, FrameId, Mutability};
-use super::type_expr::Setting;
 use super::types::{Signature, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
@@ -116,10 +115,11 @@ impl<'a> Checker<'a> {
             parameters: parameters.collect(),
             result: syntax.result.as_ref().map(|written| self.written_type(written)),
             // What is printed is text to every file, so it is never sealed.
-            prints: syntax.prints.as_ref().filter(|_| self.scopes.sealed_file().is_none()).and_then(|written| {
-                let set = self.attempt(written.span, |checker| checker.written_set(written, Setting::Type))?;
-                Some(Promise { set, span: written.span })
-            }),
+            prints: syntax
+                .prints
+                .as_ref()
+                .filter(|_| self.scopes.sealed_file().is_none())
+                .and_then(|written| self.attempt(written.span, |checker| checker.written_promise(written))),
         }
     }
 

@@ -4,8 +4,10 @@ use super::blame::Role;
 use super::checker::{Checker, Outcome};
 use super::describe::literal;
 use super::effect::{Effect, Way};
+use super::type_expr::Setting;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
+use crate::syntax::ast::Pattern;
 
 #[derive(Clone, Copy)]
 pub struct Promise {
@@ -14,7 +16,25 @@ pub struct Promise {
     pub span: Span,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// What follows `output` or `prints`. Only text is ever printed, so a type of elements promises nothing of XML.
+    pub fn written_promise(&mut self, written: &'a Pattern) -> Outcome<Promise> {
+        let promise = Promise { set: self.written_set(written, Setting::Type)?, span: written.span };
+        if self.sets.is_subset(promise.set, Term::STR)? {
+            return Ok(promise);
+        }
+        let ty = self.quoted(written.span).unwrap_or_else(|| "this type".into());
+        let message = format!("`output` and `prints` describe text, and {ty} holds elements, which are never printed");
+        let help = "annotate the value instead, as in `let page: T = …`, and then print `xml::show(page)`";
+        let (text, items) = (self.sets.and(promise.set, Term::STR), self.sets.items_in(promise.set)?);
+        if self.sets.is_subset(text, Term::EMPTY)? {
+            return self.refuse(Diagnostic::error(Code::OutputMismatch, written.span, message).help(help));
+        } else if !items.elements().named.is_empty() {
+            self.report(Diagnostic::warning(Code::LikelyMistake, written.span, message).help(help));
+        }
+        Ok(promise)
+    }
+
     /// `who` names the script or function whose body has this effect.
     pub fn keep_promise(&mut self, effect: Effect, promise: Promise, who: &str) {
         self.attempt(promise.span, |checker| checker.compare_with_promise(effect, promise, who));

@@ -4,11 +4,9 @@ use super::checker::{Checker, Outcome};
 use super::effect::Effect;
 use super::expr::Want;
 use super::modules::Files;
-use super::output::Promise;
 use super::patterns::bound_names;
 use super::program::Expr;
 use super::scope::Scopes;
-use super::type_expr::Setting;
 use super::{Entry, Options, Unmatched};
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 use crate::syntax::ast::{Arm, Block, Pattern, Statement, StatementKind};
@@ -124,7 +122,7 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(Code::Misplaced, span, "`output` is a promise about the whole script");
             return self.refuse(error.help("move it to the top level; a function makes its own promise with `prints`"));
         }
-        let promise = Promise { set: self.written_set(written, Setting::Type)?, span: written.span };
+        let promise = self.written_promise(written)?;
         let Some(first) = self.current.output.replace(promise) else { return Ok(()) };
         let error =
             Diagnostic::error(Code::Misplaced, span, "a script has one `output`").related(first.span, "the first");

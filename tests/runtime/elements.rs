@@ -314,3 +314,36 @@ fn an_edited_element_lies_in_its_static_type() {
     let input = "<r><a x='1'/><a y='2' x='1'>t</a><b/><b z='3' y=''><c/></b><a/></r>";
     script(source + "} }\nprint(tested > 150)").input(input).prints("true");
 }
+
+#[test]
+fn contents_that_look_alike_once_erased_are_not_compared() {
+    let refusal = "values of different kinds";
+    refuses(&[
+        ("<a>[(r: 1)] == <a>[(side: 1)]", refusal),
+        ("<a>[(1, 2)] != <a>[[1, 2]]", refusal),
+        ("contains([<a>[(x: 1, y: 2)]], <a>[(1, 2)])", refusal),
+        ("<a>[[(r: 1)]] == <a>[[(side: 1)]]", refusal),
+        ("(1, <p>[[<a>[(r: 1)]]]) == (1, <p>[[<a>[(side: 1)]]])", refusal),
+        ("fn f(v: <a>[(r: Int)] | <b>[]) { v is e@<a ..>[_] and e == <a>[(side: 1)] }", refusal),
+        ("fn f(v: (<a>[(r: Int)] | <b>[])*) { v is e@(<_ ..>[_] _) and e == <a>[(side: 1)] }", refusal),
+    ]);
+    shows(&[("<a>[(r: 1)] == <b>[(side: 1)]", "false"), ("<a>[(x: 1, y: 2)] == <a>[(y: 2, x: 1)]", "true")]);
+}
+
+#[test]
+fn huge_pieces_are_joined_in_order_and_refused_before_they_are_copied() {
+    let pieces = "let a = pad_left(`a`, 1100000); let b = pad_left(`b`, 1200000)\n";
+    script(format!("{pieces}print(xml::show(<e>[`1`, a, `2`, b, <i>[], a]) == `<e>1${{a}}2${{b}}<i/>${{a}}</e>`)"))
+        .prints_once("true");
+    script(format!("{pieces}print(len(join(map(0..5000, fn(n) {{ b }}), <br>[])))"))
+        .ends(4, "longer than the limit")
+        .prints_once("");
+}
+
+#[test]
+fn an_element_that_only_its_end_shows_to_be_invalid_is_told_its_type() {
+    script("xml::read[<r>[<a>[Str] - <a>[`x`]]]()")
+        .input("<r><a>x</a></r>")
+        .ends(3, "the <a> that ends here is not of type <a>[")
+        .prints("");
+}

@@ -1,5 +1,7 @@
 //! The `xml` module, and what the other built-ins must know of types that hold elements.
 
+use indexmap::IndexSet;
+
 use super::collections::Walk;
 use super::xml_image::{Rendering, image};
 use super::{Call, Entry, entry, stream};
@@ -10,7 +12,7 @@ use crate::check::program::{Builtin, Expr, MatcherId, OnTrees, Source};
 use crate::check::reading::{Stream, Unit};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::regular::{CharSet, Elements, ItemSet, Names, Search, Shape, Term};
+use crate::regular::{CharSet, Elements, ItemSet, Names, Search, Shape, Term, quote};
 
 pub const TABLE: &[Entry] = &[
     entry("xml::read[T]()", read),
@@ -33,6 +35,17 @@ impl Checker<'_> {
             Type::Function(_) | Type::Abstract(..) => Ok(false),
             _ => ty.parts().into_iter().try_fold(false, |found, part| Ok(found || self.may_hold_elements(part)?)),
         }
+    }
+
+    /// For a field or an index, which elements do not have.
+    pub fn attribute_advice(&mut self, ty: &Type, name: &str) -> Option<String> {
+        (matches!(ty, Type::Sequence(_)) && self.may_hold_elements(ty) == Ok(true)).then(|| {
+            format!(
+                "read an attribute with `xml::attributes(e)[{}]` or the pattern `<_ {name}=value ..>[_]`, \
+                 and change one with `xml::set_attribute`",
+                quote(name)
+            )
+        })
     }
 
     /// The first built-in for text, which is quicker, or else the second.
@@ -64,14 +77,7 @@ impl Checker<'_> {
             return Ok(());
         }
         // Once types are erased, `Some(x)` is `x`, and a tuple or record is a list.
-        let (mut pending, mut sets) = (vec![ty], Vec::new());
-        while let Some(part) = pending.pop() {
-            pending.extend(part.parts());
-            if let &Type::Sequence(set) = part {
-                sets.extend(self.sets.mentioned(set)?.sets);
-            }
-        }
-        let all = self.sets.all_items_of(&sets);
+        let all = self.items_held_in(ty)?;
         for (names, formula) in all.elements().groups() {
             let content = self.sets.contents(&Elements::new(&names, formula).into())?;
             let has_parts = self.sets.opaque_types(content.opaque)?.iter().flatten().any(|it| !it.parts.is_empty());
@@ -84,14 +90,32 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// The items in a type's values at any depth, through opaque contents too. Unlike those that it mentions, they
+    /// leave out the wildcards of a pattern that narrowed it, which would hide every kind of content.
+    fn items_held_in(&mut self, ty: &Type) -> Outcome<ItemSet> {
+        let (mut contents, mut held) = (IndexSet::from([self.content_of(ty)?]), Vec::new());
+        while let Some(&content) = contents.get_index(held.len()) {
+            let items = self.sets.items_in(content.sequences)?;
+            contents.extend(self.sets.alternatives(items.elements())?.iter().map(|(_, shape)| shape.content));
+            for opaque in self.sets.opaque_types(content.opaque)?.iter().flatten() {
+                contents.extend(opaque.parts.iter().map(|part| part.0));
+            }
+            held.push(items);
+        }
+        Ok(self.sets.all_items_of(&held))
+    }
+
     fn any_element(&mut self) -> Term {
         self.sets.item(ItemSet::with_all_elements(CharSet::empty()))
     }
 
     /// What `subject` says of a set must be so: it holds nothing opaque.
-    fn require_plain(&mut self, set: Term, span: Span, subject: &str, help: &str) -> Outcome<()> {
+    fn require_plain(&mut self, set: Term, span: Span, subject: &str, help: Option<&str>) -> Outcome<()> {
         let Some(witness) = self.sets.counterexample(set, Term::PLAIN)? else { return Ok(()) };
         let message = format!("{subject} only text and elements, but this can be {}", literal(&witness));
+        let misfit = self.misfitting_element(set, Term::PLAIN, &witness).ok().flatten();
+        let help = help.map(String::from).or(misfit.and_then(|misfit| misfit.help));
+        let help = help.unwrap_or("put text or elements in its place".into());
         self.refuse(Diagnostic::error(Code::TypeMismatch, span, message).witness(witness.to_string()).help(help))
     }
 }
@@ -101,7 +125,7 @@ fn wanted_element(checker: &mut Checker, call: &Call) -> Outcome<(MatcherId, Typ
     let ((ty, span), name) = (&call.types[0], call.entry.name());
     let set = if let Type::Sequence(set) = *ty { set } else { Term::NEVER };
     let help = r"read text, as in `<age>[/\d+/]`, and convert it afterwards, as with `int`";
-    checker.require_plain(set, *span, &format!("`{name}` reads"), help)?;
+    checker.require_plain(set, *span, &format!("`{name}` reads"), Some(help))?;
     let one = checker.any_element();
     let single = if checker.sets.is_subset(set, one)? { set } else { checker.sets.and(set, one) };
     if checker.sets.is_empty(single)? {
@@ -132,8 +156,7 @@ fn sequence(checker: &mut Checker, call: &Call) -> Outcome<Term> {
 
 fn render(checker: &mut Checker, call: Call, rendering: Rendering) -> Outcome<Typed> {
     let set = sequence(checker, &call)?;
-    let help = "put text in the element, as in `<n>[\"${n}\"]`";
-    checker.require_plain(set, call.arguments[0].span, &format!("`{}` takes", call.entry.name()), help)?;
+    checker.require_plain(set, call.arguments[0].span, &format!("`{}` takes", call.entry.name()), None)?;
     let any_name = checker.standard_set("xml", "Name", call.span)?;
     let ty = Type::Sequence(image(&mut checker.sets, set, rendering, any_name));
     call.gives(Builtin::Trees(if rendering == Rendering::Markup { OnTrees::Show } else { OnTrees::Text }), ty)

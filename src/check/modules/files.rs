@@ -138,6 +138,11 @@ impl<'l> Loading<'l> {
             return Err(Diagnostic::error(Code::TooComplex, written.span, message).help("merge some of them").into());
         }
         let bytes = loader.read(&path).map_err(|cause| unreadable(written, &cause))?;
+        let start = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&bytes).trim_ascii_start();
+        if start.starts_with(b"<!") || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dtd")) {
+            let help = format!("to take its types, write `use dtd {:?} as …`", written.text);
+            return Err(unreadable(written, "it is a DTD, not a Relam module").help(help).into());
+        }
         let tree = self.parse(loader.name(&path), decoded(bytes, written)?, written);
         self.chain.push(path.clone());
         self.follow_uses(&tree, Some(&path), depth);

@@ -15,6 +15,8 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
 use crate::syntax::ast::{self, PatternKind};
 
+const WHOLE_VALUE: &str = "a pattern matches the whole value; change it, or remove it";
+
 /// A pattern's code. A text pattern's waits to share a matcher with its neighbours.
 enum Compiled {
     Whole(Pattern),
@@ -111,7 +113,8 @@ impl<'a> Checker<'a> {
         let position = if search { Position::Has } else { Position::Test };
         let Tried { code, bindings, split } = self.try_pattern(pattern, position, &value, &spaces);
         if split.as_ref().is_some_and(|split| split.taken.is_empty()) && !spaces.is_empty() {
-            self.never_matches(pattern.span, "this pattern", &value);
+            let help = if search { self.why_never_found(&value.ty) } else { WHOLE_VALUE };
+            self.never_matches(pattern.span, "this pattern", &value, help);
         }
         let holds = self.narrowed_side(variable, &value.ty, split.as_ref().map(|split| &split.taken), bindings);
         let fails = self.narrowed_side(variable, &value.ty, split.as_ref().map(|split| &split.left), Vec::new());
@@ -289,15 +292,15 @@ impl<'a> Checker<'a> {
         let test = self.apart(|checker| checker.read_pattern(pattern, &subject.ty)).0;
         let alone = test.ok().and_then(|test| self.sets.question(|sets| test.split(all, sets)).ok());
         if alone.is_some_and(|split| split.taken.is_empty()) {
-            return self.never_matches(pattern.span, "this arm", subject);
+            return self.never_matches(pattern.span, "this arm", subject, WHOLE_VALUE);
         }
         let warning = Diagnostic::warning(Code::UnreachableArm, pattern.span, "this arm is never taken");
         self.report(warning.label("earlier arms take all that it matches").help("remove it, or move it above them"));
     }
 
-    fn never_matches(&mut self, span: Span, what: &str, subject: &Typed) {
+    fn never_matches(&mut self, span: Span, what: &str, subject: &Typed, help: &str) {
         let warning = Diagnostic::warning(Code::UnreachableArm, span, format!("{what} can never match"))
             .note(format!("the value has the type {}", self.describe(&subject.ty)));
-        self.report(warning.help("a pattern matches the whole value; change it, or remove it"));
+        self.report(warning.help(help));
     }
 }

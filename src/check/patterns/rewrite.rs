@@ -86,13 +86,23 @@ impl<'a> Checker<'a> {
         Ok(Sweep { subject: Box::new(subject.code), matcher, matches, branches })
     }
 
+    /// Advice on a pattern that matches no part of any value of a type.
+    pub(super) fn why_never_found(&mut self, subject: &Type) -> &'static str {
+        if self.may_hold_elements(subject) == Ok(true) {
+            "`has`, `rewrite` and `scan` go along a sequence, and do not enter its elements: \
+             to look inside one, take its content with the pattern `<_ ..>[inside]`"
+        } else {
+            "no part of such a value matches this pattern: change it, or remove it"
+        }
+    }
+
     fn why_never_taken(&mut self, pattern: &Ordered, subject: Term, span: Span) -> Outcome<&'static str> {
         let alone = compile_rewrite(&mut self.sets, std::slice::from_ref(pattern))?;
         let mut is_taken = |set| self.matches(&alone, set, span).map(|found| found.reaches(Tag::EndMatch { arm: 0 }));
         Ok(if is_taken(subject)? {
             "at each place the first arm that matches something there wins: put longer patterns first"
-        } else if is_taken(Term::STR)? {
-            "no part of such a value matches this pattern: change it, or remove the arm"
+        } else if is_taken(Term::STR)? || is_taken(Term::ANY)? {
+            self.why_never_found(&Type::Sequence(subject))
         } else {
             "an empty match is never taken, and this pattern has no other: add text at an end with `\"# \" ++ text`, \
              or match a character and put it back, as in `c@/^./m => \"# ${c}\"`"

@@ -33,7 +33,7 @@ macro_rules! snapshots {
     )*};
 }
 
-snapshots!(first_slips element_errors shown_elements escape_advice output_errors pattern_errors type_errors name_errors shown_types);
+snapshots!(first_slips element_errors element_advice shown_elements escape_advice output_errors pattern_errors type_errors name_errors shown_types);
 
 #[test]
 fn proofs_hold() {
