@@ -14,11 +14,7 @@ use crate::runtime::{self, Failure, Host, Input, Limits, Streams};
 fn checked(text: &str, describe_types: bool) -> (Checked, String) {
     let mut sources = Sources::default();
     let entry = Entry::Script(sources.add("fuzzed.rlm", text));
-    let checked = check(
-        &mut sources,
-        entry,
-        Options { given_types: &[], loader: None, budget: 1, describe_types, take_notes: false },
-    );
+    let checked = check(&mut sources, entry, Options { describe_types, ..Options::default() });
     let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false)).collect();
     (checked, said)
 }

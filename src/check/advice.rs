@@ -1,8 +1,8 @@
 //! How to mend the part of a script that is to blame for a mismatch.
 
-use super::blame::{Culprit, Role};
+use super::blame::{Culprit, Inferred, Role, Source};
 use super::checker::Checker;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::formats::json;
 use crate::regular::{Item, Term, Word};
 
@@ -68,11 +68,8 @@ fn escape_called<'c>(code: &'c str, module: &str) -> Option<(&'static str, &'c s
 impl Checker<'_> {
     /// An annotation, or an escape that makes all the culprit's values fit. `promise` is where `wanted` is written.
     pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term, promise: Option<Span>) -> Option<String> {
-        if culprit.source.role == Role::Widened {
-            let name = self.sources.snippet(culprit.source.span);
-            return Some(format!(
-                "`{name}` grows as it repeats, so its inferred type is approximate and this value may never occur: annotate it"
-            ));
+        if let Role::Widened(inferred) = culprit.source.role {
+            return Some(self.annotation_advice(culprit.source.span, inferred));
         }
         if let Some(advice) = self.sign_advice(culprit).or_else(|| self.depth_advice(culprit, wanted)) {
             return Some(advice);
@@ -85,6 +82,44 @@ impl Checker<'_> {
             return Some(format!("write ${{int({code})}}, which has no leading zeros and no `+`"));
         }
         self.escape_advice(culprit, wanted, &code, self.modules_meant(promise, inner))
+    }
+
+    fn annotation_advice(&self, name: Span, inferred: Inferred) -> String {
+        let name = self.sources.snippet(name);
+        match inferred {
+            Inferred::Variable => format!("give it the type that it keeps to, as in `var {name}: T = …`"),
+            Inferred::Result => format!("give it the type that it keeps to, as in `fn {name}(…) -> T`"),
+            Inferred::Printed(_) => format!("say what it keeps to, as in `fn {name}(…) prints T`"),
+            Inferred::Read(_) => format!("read in a loop, or let `{name}` call itself only as the last of its reads"),
+            Inferred::TypeArgument(_) => "write the call's type arguments out".into(),
+        }
+    }
+
+    /// An error about a set, which says so if that is wider than what can really occur.
+    pub fn with_approximation(&mut self, mut error: Diagnostic, set: Term) -> Diagnostic {
+        let Some(Source { span, role: Role::Widened(inferred) }) =
+            self.sets.approximation_in(set).map(|mark| self.marks[mark.0 as usize])
+        else {
+            return error;
+        };
+        let name = self.quoted(span).unwrap_or_else(|| "the call".into());
+        let what = match inferred {
+            Inferred::Variable => format!("the type of {name}"),
+            Inferred::Result => format!("the result of {name}"),
+            Inferred::Printed(_) => format!("what {name} prints"),
+            Inferred::Read(_) => format!("what {name} reads"),
+            Inferred::TypeArgument(_) => format!("a type argument of {name}"),
+        };
+        let advice = self.annotation_advice(span, inferred);
+        if error.span != span && error.related.iter().all(|related| related.0 != span) {
+            error.related.push((span, "approximated here".into()));
+        }
+        let help = match error.help.take() {
+            Some(help) if help != advice => format!("{help}; or if this cannot occur, {advice}"),
+            _ => advice,
+        };
+        let cause = "it grows at both ends, or is taken apart again, as it repeats";
+        error.note(format!("{what} is an approximation, since {cause}; so this may never occur")).help(help)
     }
 
     /// For an `Int`, in a hole or printed alone.

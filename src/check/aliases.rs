@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
             Diagnostic::error(Code::NotRegular, used_at, format!("the type `{}` {message}", name.text))
                 .related(name.span, "declared here")
         };
-        let is_same = |step: &Step| step.alias == index && arguments.is_some() && step.arguments == *arguments;
+        let is_same = |step: &Step| step.alias == index && step.arguments == *arguments;
         if let Some((at, open)) =
             (0..).zip(&state.path).find_map(|(at, step)| Some((at, step.under_way.filter(|_| is_same(step))?)))
         {

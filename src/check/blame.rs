@@ -6,10 +6,12 @@
 
 use super::checker::Checker;
 use super::describe::literal;
+use super::effect::Way;
 use super::expr::Typed;
 use super::types::Type;
+use super::unknowns::Unknown;
 use crate::diagnostic::Span;
-use crate::regular::{Item, Mark, Origin, Search, Term, Word};
+use crate::regular::{Item, Mark, Origin, Purpose, Search, Term, Word};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Role {
@@ -21,8 +23,22 @@ pub enum Role {
     Print,
     /// `break`, `continue`, `return` or `exit`.
     Jump,
-    /// A `var` or recursive function whose type had to be approximated.
-    Widened,
+    /// A type that had to be approximated.
+    Widened(Inferred),
+    /// What was assumed of one set in a type, told by its place there. It is never to blame.
+    Unknown(Unknown, u64),
+    /// A read that fails.
+    Read,
+}
+
+/// What has a type that is found by going round a loop or a recursion.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Inferred {
+    Variable,
+    TypeArgument(usize),
+    Result,
+    Printed(Way),
+    Read(Way),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,9 +60,11 @@ pub struct Culprit {
 impl Culprit {
     pub fn label(&self) -> String {
         match self.source.role {
-            Role::Hole(_) | Role::Value => format!("this can be {}", literal(&self.value)),
+            Role::Hole(_) | Role::Value | Role::Unknown(..) | Role::Read => {
+                format!("this can be {}", literal(&self.value))
+            }
             Role::Print => format!("this can print {}", literal(&self.value)),
-            Role::Widened => format!("the type inferred for this allows {}", literal(&self.value)),
+            Role::Widened(_) => format!("the type inferred for this allows {}", literal(&self.value)),
             Role::Jump => "this can leave with the output unfinished".into(),
         }
     }
@@ -57,15 +75,21 @@ const SUSPECTS: usize = 32;
 
 impl Checker<'_> {
     pub fn mark(&mut self, term: Term, span: Span, role: Role) -> Term {
-        if term == Term::EMPTY && role != Role::Jump {
-            return term;
-        }
+        if term == Term::EMPTY { term } else { self.mark_even_if_empty(term, span, role) }
+    }
+
+    pub fn mark_even_if_empty(&mut self, term: Term, span: Span, role: Role) -> Term {
         let mark = self.mark_for(span, role);
         self.sets.marked(mark, term)
     }
 
     pub fn mark_for(&mut self, span: Span, role: Role) -> Mark {
-        Mark(self.marks.insert_full(Source { span, role }).0 as u32)
+        let purpose = match role {
+            Role::Widened(_) => Purpose::Approximation,
+            Role::Unknown(..) => Purpose::Unknown,
+            _ => Purpose::Origin,
+        };
+        Mark(self.marks.insert_full(Source { span, role }).0 as u32, purpose)
     }
 
     pub fn mark_value(&mut self, value: &mut Typed) {
@@ -90,6 +114,7 @@ impl Checker<'_> {
         let wrong_at = self.sets.viable_length(wanted, word)?;
         let mut origins = self.sets.trace(found, word)?;
         let source = |origin: &Origin| self.marks[origin.mark.0 as usize];
+        origins.retain(|origin| origin.mark.1 != Purpose::Unknown);
         origins.retain(|origin| origin.range.start <= wrong_at && !self.modules.is_standard(source(origin).span.file));
         let jump =
             origins.iter().rfind(|origin| source(origin).role == Role::Jump && origin.range.start == wrong_at).cloned();
@@ -100,7 +125,7 @@ impl Checker<'_> {
         origins.sort_by_key(|origin| {
             let role = source(origin).role;
             (
-                role != Role::Widened,
+                !matches!(role, Role::Widened(_)),
                 !matches!(role, Role::Hole(_)),
                 wrong_at.saturating_sub(origin.range.end),
                 origin.range.len(),

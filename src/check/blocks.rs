@@ -7,8 +7,9 @@ use super::fit::Slot;
 use super::patterns::bound_names;
 use super::program::Expr;
 use super::scope::{Boundary, FrameId, Mutability, TypeName};
-use super::types::Type;
+use super::types::{Mismatch, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::regular::Term;
 use crate::syntax::ast::{self, ExprKind, Name, Pattern, Relation, Statement, StatementKind};
 
 impl<'a> Checker<'a> {
@@ -85,6 +86,9 @@ impl<'a> Checker<'a> {
             // What follows a jump is checked as if it could run, so that its names mean what they seem to.
             unreachable |= std::mem::take(&mut self.flow.unreachable);
             let want = if index + 1 == statements.len() { want } else { Want::Nothing };
+            if let StatementKind::Let { pattern, value, .. } = &statement.kind {
+                self.cover_by_binding(value, pattern, &statements[index + 1..]);
+            }
             let value = self.statement(statement, want);
             codes.push(value.code);
             last = (value.ty, value.span);
@@ -132,6 +136,7 @@ impl<'a> Checker<'a> {
             StatementKind::Prove { left, relation, right } => {
                 self.attempt(span, |checker| checker.prove(left, *relation, right)).and(None)
             }
+            StatementKind::Input(written) => self.attempt(span, |checker| checker.claim_input(written, span)).and(None),
             StatementKind::Output(written) => {
                 self.attempt(span, |checker| checker.promise_output(written, span)).and(None)
             }
@@ -171,11 +176,11 @@ impl<'a> Checker<'a> {
             if let Some(mismatch) = sides[part].1.mismatch(&sides[whole].1, &mut self.sets)? {
                 let witness =
                     mismatch.sets.map(|(found, wanted)| self.sets.counterexample(found, wanted)).transpose()?.flatten();
-                failures.push((part, whole, witness, mismatch.within));
+                failures.push((part, whole, witness, mismatch));
             }
         }
         let shortest = failures.into_iter().min_by_key(|failure| failure.2.as_ref().map(|word| word.cost().size));
-        let Some((part, whole, witness, within)) = shortest else { return Ok(()) };
+        let Some((part, whole, witness, Mismatch { sets, within })) = shortest else { return Ok(()) };
         let [part_name, whole_name] =
             [part, whole].map(|side| self.quoted(sides[side].0.span).unwrap_or_else(|| sides[side].2.into()));
         let message = match &witness {
@@ -193,6 +198,8 @@ impl<'a> Checker<'a> {
             let shown = self.describe(ty);
             error = error.note(format!("{} is {shown}", self.sources.snippet(written.span)));
         }
-        self.refuse(error.help(format!("narrow {}, or widen {}", sides[part].2, sides[whole].2)))
+        let error = error.help(format!("narrow {}, or widen {}", sides[part].2, sides[whole].2));
+        let error = self.with_approximation(error, sets.map_or(Term::NEVER, |sets| sets.0));
+        self.refuse(error)
     }
 }

@@ -4,7 +4,7 @@ use super::blame::Role;
 use super::builtins;
 use super::checker::{Checker, Outcome, Stop};
 use super::describe::counted;
-use super::effect::{Effect, Way};
+use super::effect::Effect;
 use super::expr::{Typed, Want};
 use super::fit::Slot;
 use super::functions::{Conduct, Summary};
@@ -13,7 +13,6 @@ use super::program::{Expr, Local};
 use super::scope::{Boundary, Found, Mutability, nearest};
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::regular::Term;
 use crate::syntax::ast::{self, ExprKind, Name, Path};
 
 pub enum Meaning {
@@ -250,9 +249,9 @@ impl<'a> Checker<'a> {
         let Summary { result, effect, conduct, .. } = summary;
         let here = Conduct { exits: conduct.exits.map(|_| span), reads: conduct.reads.map(|_| span) };
         self.current.conduct = self.current.conduct.or(here);
-        let effect = if result.is_never() { effect.with(Way::Normal, Term::NEVER) } else { effect };
-        let effect = effect.map(|_, printed| self.mark(printed, span, Role::Print));
-        self.perform(effect);
+        let effect = if result.is_never() { effect.never_ending() } else { effect };
+        let output = effect.output.map(|_, printed| self.mark(printed, span, Role::Print));
+        self.perform(Effect { output, ..effect });
         self.flow.unreachable |= result.is_never();
         result
     }

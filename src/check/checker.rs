@@ -10,6 +10,7 @@ use super::contents::Kinds;
 use super::effect::Effect;
 use super::flow::Flow;
 use super::functions::Activation;
+use super::input::Input;
 use super::modules::Modules;
 use super::named::Functions;
 use super::notes::Notes;
@@ -69,6 +70,9 @@ pub struct Checker<'a> {
     pub flow: Flow,
     /// What the expressions checked so far print, in order.
     pub effects: Vec<Effect>,
+    pub input: Input<'a>,
+    /// How many times a loop has been checked from the start.
+    pub rounds: usize,
     /// What each `Mark` stands for.
     pub marks: IndexSet<Source>,
     /// The type of each element expression, so that one in a witness can be traced to it.
@@ -105,6 +109,8 @@ impl<'a> Checker<'a> {
             current: Activation::default(),
             flow: Flow::default(),
             effects: Vec::new(),
+            input: Input::default(),
+            rounds: 0,
             marks: IndexSet::new(),
             built_elements: IndexSet::new(),
             loop_types: HashMap::default(),

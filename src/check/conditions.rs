@@ -1,14 +1,15 @@
 //! Conditions, which narrow and bind on each side, and the `if` that uses them.
 
 use super::checker::{Checker, Outcome};
-use super::effect::Effect;
+use super::effect::{Effect, Ways};
 use super::expr::{Typed, Want};
 use super::fit::Slot;
 use super::flow::Flow;
-use super::program::{Expr, Local};
+use super::program::{Builtin, Expr, Local};
 use super::scope::Boundary;
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::regular::Term;
 use crate::syntax::ast::{self, BinaryOp, ExprKind};
 
 /// Variables that a pattern has set, by name.
@@ -31,11 +32,13 @@ pub struct Condition {
     pub code: Expr,
     pub holds: Side,
     pub fails: Side,
+    /// What has been learned of the input where it holds, and where it fails.
+    pub learned: [Term; 2],
 }
 
 impl Condition {
     fn swapped(self) -> Condition {
-        Condition { code: self.code, holds: self.fails, fails: self.holds }
+        Condition { code: self.code, holds: self.fails, fails: self.holds, learned: [self.learned[1], self.learned[0]] }
     }
 }
 
@@ -100,7 +103,9 @@ impl<'a> Checker<'a> {
             _ => {
                 let value = checker.value(expr);
                 let code = checker.fit(value, &Type::Bool, Slot::new("a condition"))?;
-                Ok(checker.opaque_condition(code))
+                let tests_end = matches!(code, Expr::Builtin { builtin: Builtin::AtEnd, .. });
+                let learned = [true, false].map(|truth| if tests_end { checker.at_end_is(truth) } else { Term::EMPTY });
+                Ok(Condition { learned, ..checker.opaque_condition(code) })
             }
         });
         checked.unwrap_or_else(|| self.opaque_condition(Expr::default()))
@@ -108,28 +113,37 @@ impl<'a> Checker<'a> {
 
     /// A condition that tells nothing about any variable.
     pub fn opaque_condition(&self, code: Expr) -> Condition {
-        Condition { code, holds: Side::plain(self.flow.clone()), fails: Side::plain(self.flow.clone()) }
+        let side = || Side::plain(self.flow.clone());
+        Condition { code, holds: side(), fails: side(), learned: [Term::EMPTY; 2] }
     }
 
     /// `a or b` is `not (not a and not b)`.
     fn connective(&mut self, op: BinaryOp, left: &'a ast::Expr, right: &'a ast::Expr) -> Condition {
         let as_and = |condition: Condition| if op == BinaryOp::And { condition } else { condition.swapped() };
         let left = as_and(self.condition(left));
-        let (right, effect) =
+        let (right, mut effect) =
             self.on_side(&left.holds, |checker| checker.capture(|checker| as_and(checker.condition(right))));
+        let learned = if effect.input == Ways::NOTHING {
+            let [both, only_left] = right.learned.map(|more| self.sets.concat(left.learned[0], more));
+            [both, self.sets.or(left.learned[1], only_left)]
+        } else {
+            effect = Effect::reading(left.learned[0], Term::NEVER).then(effect, &mut self.sets);
+            [right.learned[0], Term::EMPTY]
+        };
         self.perhaps_perform(effect);
         let join = if op == BinaryOp::And { Expr::And } else { Expr::Or };
         as_and(Condition {
             code: join(Box::new(left.code), Box::new(right.code)),
             holds: Side { flow: right.holds.flow, bindings: followed_by(left.holds.bindings, right.holds.bindings) },
             fails: Side::plain(self.either(left.fails.flow, right.fails.flow)),
+            learned,
         })
     }
 
     /// A condition whose `Bool` is all that is used.
     pub fn truth_value(&mut self, expr: &'a ast::Expr) -> Typed {
         let fork = self.fork();
-        let Condition { code, holds, fails } = self.condition(expr);
+        let Condition { code, holds, fails, .. } = self.condition(expr);
         self.rejoin(fork, [holds, fails].map(|side| (side.flow.clone(), side.flow)).into());
         Typed { code, ty: Type::Bool, span: expr.span }
     }
@@ -144,7 +158,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Outcome<(Typed, Bindings)> {
         let fork = self.fork();
-        let Condition { code, holds, fails } = self.condition(condition);
+        let Condition { code, holds, fails, learned } = self.condition(condition);
         let mut branches = [
             self.branch(&holds, |checker| checker.block(then, want)),
             self.branch(&fails, |checker| match otherwise {
@@ -152,7 +166,9 @@ impl<'a> Checker<'a> {
                 None => Typed::codeless(Type::EMPTY, span),
             }),
         ];
-        let effect = branches[0].effect.or(branches[1].effect, &mut self.sets);
+        let [yes, no] =
+            [0, 1].map(|at| Effect::reading(learned[at], Term::NEVER).then(branches[at].effect, &mut self.sets));
+        let effect = yes.or(no, &mut self.sets);
         self.perform(effect);
         self.rejoin(fork, branches.iter().map(|branch| branch.flows.clone()).collect());
         let sides = [(holds, branches[1].leaves), (fails, branches[0].leaves)];

@@ -2,8 +2,8 @@
 
 use super::Unmatched;
 use super::checker::{Checker, Outcome};
-use super::effect::Effect;
 use super::expr::{Typed, Want};
+use super::input::Taking;
 use super::program::{Arithmetic, Arm, Builtin, Comparison, Expr, Local, Pattern, Source, Update};
 use super::script::Each;
 use super::types::Type;
@@ -72,7 +72,8 @@ impl<'a> Checker<'a> {
             self.diagnostics.push(diagnostic);
         }
         let (body, effect, breaks) = checked?;
-        self.after_loop(effect, Effect::SILENT, breaks);
+        let last = self.end_of(Taking::Lines(Term::NEVER), span);
+        self.after_loop(effect, last, breaks);
         Ok(Expr::Block(vec![
             Expr::Let(probe.lines_left, Box::new(Expr::Int(PROBED_LINES))),
             Expr::Let(probe.hint, Box::new(Expr::Bool(false))),
@@ -102,6 +103,7 @@ impl<'a> Checker<'a> {
 
     fn each_line(&mut self, each: &'a Each, line: Local, probe: &Probe) -> Outcome<Expr> {
         let (span, set) = (each.span, self.line());
+        self.perform_turn(Taking::Lines(set), span);
         let subject = Typed { code: Expr::Local(line), ty: Type::Sequence(set), span };
         let unmatched = |checker: &mut Self| match each.unmatched {
             Unmatched::Kept => checker.print_line(Expr::Local(line), set, span),

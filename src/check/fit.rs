@@ -102,7 +102,7 @@ impl Checker<'_> {
                     }
                     _ => "narrow the value with `match` or `is`, or widen the type",
                 };
-                error.help(advice.or(slot.help).unwrap_or_else(|| usual.into()))
+                self.with_approximation(error.help(advice.or(slot.help).unwrap_or_else(|| usual.into())), found)
             }
         };
         error.related.extend(slot.annotation.map(|span| (span, "required here".into())));

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::blame::Inferred;
 use super::checker::{Checker, Outcome};
 use super::effect::{Effect, Way};
 use super::expr::{Typed, Want};
@@ -25,6 +26,10 @@ pub struct Conduct {
 impl Conduct {
     pub fn or(self, other: Conduct) -> Conduct {
         Conduct { exits: self.exits.or(other.exits), reads: self.reads.or(other.reads) }
+    }
+
+    pub fn is_within(self, other: Conduct) -> bool {
+        (self.exits.is_none() || other.exits.is_some()) && (self.reads.is_none() || other.reads.is_some())
     }
 
     /// One such deed, in words.
@@ -61,6 +66,24 @@ pub struct Summary {
     pub conduct: Conduct,
 }
 
+impl Summary {
+    pub fn part(&self, inferred: Inferred) -> Type {
+        match inferred {
+            Inferred::Printed(way) => Type::Sequence(self.effect.output.on(way)),
+            Inferred::Read(way) => Type::Sequence(self.effect.input.on(way)),
+            _ => self.result.clone(),
+        }
+    }
+
+    pub fn set_part(&mut self, inferred: Inferred, ty: Type) {
+        match (inferred, ty) {
+            (Inferred::Printed(way), Type::Sequence(set)) => self.effect.output = self.effect.output.with(way, set),
+            (Inferred::Read(way), Type::Sequence(set)) => self.effect.input = self.effect.input.with(way, set),
+            (_, result) => self.result = result,
+        }
+    }
+}
+
 /// A function's annotations.
 pub struct Header {
     parameters: Vec<Type>,
@@ -76,7 +99,8 @@ impl Header {
     /// What the annotations say, and where they are silent, what was found.
     pub fn summary(&self, result: Type, effect: Effect, conduct: Conduct) -> Summary {
         let promised = |Promise { set, .. }| {
-            Effect::printing(set).with(Way::Exit, if conduct.exits.is_some() { set } else { Term::NEVER })
+            let on_exit = if conduct.exits.is_some() { set } else { Term::NEVER };
+            Effect { output: Effect::printing(set).output.with(Way::Exit, on_exit), ..effect }
         };
         let (result, effect) = (self.result.clone().unwrap_or(result), self.prints.map_or(effect, promised));
         Summary { parameters: self.parameters.clone(), result, effect, conduct }

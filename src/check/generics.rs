@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::blame::Role;
+use super::blame::Inferred;
 use super::calls::Meaning;
 use super::checker::{Checker, Outcome, Stop};
 use super::describe::counted;
 use super::expr::{Typed, Want};
 use super::functions::Summary;
-use super::loops::{EXACT_PASSES, MOST_PASSES};
 use super::scope::TypeName;
 use super::types::{Abstract, Type};
+use super::unknowns::{Guess, MOST_PASSES, Passes, Unknown};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::{Content, Variance};
 use crate::syntax::ast::{self, ExprKind, Name};
@@ -206,9 +206,15 @@ impl<'a> Checker<'a> {
             self.constrain(&mut inference, parameter, &arguments[at].ty, Variance::Narrower)?;
         }
         // A closure's result may feed its own parameter, as in a fold, so it is checked until that settles.
-        let mut values = self.solution(&inference)?;
-        for pass in 0..if late.is_empty() { 0 } else { MOST_PASSES } {
+        let (mut values, mut passes) = (self.solution(&inference)?, Passes::default());
+        self.rounds += 1;
+        let (round, name) = (self.rounds, inference.span);
+        let unknown = |at| Unknown { round, name, inferred: Inferred::TypeArgument(at) };
+        while !late.is_empty() {
             let mut trial = inference.clone();
+            for (at, value) in values.iter().enumerate().filter(|(_, value)| passes.total > 0 && !value.is_never()) {
+                trial.below[at].push(self.as_unknown(unknown(at), value));
+            }
             let (outcome, diagnostics) = self.apart(|checker| {
                 late.iter().try_for_each(|&at| {
                     let so_far = checker.solution(&trial)?;
@@ -220,17 +226,16 @@ impl<'a> Checker<'a> {
             let grown = outcome.and_then(|()| self.solution(&trial));
             let settled =
                 grown.as_ref().map_or(Ok(true), |grown| self.all_fit(summary, &trial, grown, &late, &arguments))?;
-            if settled || pass + 1 == MOST_PASSES || diagnostics.iter().any(Diagnostic::is_error) {
+            if settled || passes.total == MOST_PASSES || diagnostics.iter().any(Diagnostic::is_error) {
                 self.diagnostics.extend(diagnostics);
                 grown?;
                 inference = trial;
                 break;
             }
-            let coarsely = (pass >= EXACT_PASSES).then(|| self.mark_for(inference.span, Role::Widened));
-            for (at, grown) in grown?.iter().enumerate() {
-                values[at] = values[at].widened(grown, coarsely, &mut self.sets)?;
-                inference.below[at].extend((!trial.below[at].is_empty()).then(|| values[at].clone()));
-            }
+            let each = values.into_iter().zip(grown?).enumerate();
+            let guesses: Vec<Guess> =
+                each.map(|(at, (assumed, found))| Guess { unknown: unknown(at), assumed, found }).collect();
+            values = self.next_assumptions(&guesses, &mut passes)?;
         }
         Ok((self.inferred(summary, &inference)?, arguments))
     }

@@ -1,22 +1,19 @@
 //! Loops, and the types that variables reach by going round them.
 
-use super::blame::Role;
+use super::blame::{Inferred, Role};
 use super::checker::{Checker, Outcome};
 use super::conditions::{Condition, Side};
 use super::effect::{Effect, Way};
 use super::expr::{Typed, Want};
 use super::flow::Flow;
+use super::input::Taking;
 use super::program::{Expr, Local, Source};
 use super::scope::Boundary;
 use super::types::Type;
+use super::unknowns::{Guess, MOST_PASSES, Passes, Unknown};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
 use crate::syntax::ast::{self, BinaryOp, ExprKind};
-
-/// Passes in which a growing type is kept exact. After them it keeps only its characters.
-pub const EXACT_PASSES: usize = 3;
-/// A type that still grows after this many passes is taken to grow for ever.
-pub const MOST_PASSES: usize = 40;
 
 /// The flows that leave a turn of the innermost loop early.
 #[derive(Clone, Default)]
@@ -39,32 +36,60 @@ impl<'a> Checker<'a> {
             };
             start.set(local, wider.unwrap_or_else(|| ty.clone()));
         }
-        let activation = self.current.clone();
-        for pass in 0.. {
+        let (initial, activation, mut passes) = (start.clone(), self.current.clone(), Passes::default());
+        self.rounds += 1;
+        let round = self.rounds;
+        let unknown = |checker: &Self, local| Unknown {
+            round,
+            name: checker.scopes.variable(local).span,
+            inferred: Inferred::Variable,
+        };
+        let mut assigned: Vec<(Local, Type)> = Vec::new();
+        loop {
             (self.flow, self.current) = (start.clone(), activation.clone());
+            for (local, ty) in &assigned {
+                let marked = self.as_unknown(unknown(self, *local), ty);
+                self.flow.set(*local, marked);
+            }
             let (result, diagnostics) = self.apart(&mut turn);
             let end = std::mem::replace(&mut self.flow, start.clone());
-            let grown = self.grown_variables(&start, &end, moment)?;
+            let (mut locals, mut guesses, mut grown) = (Vec::new(), Vec::new(), Vec::new());
+            for (local, assumed) in start.entries().filter(|_| !end.unreachable) {
+                if self.scopes.assigned_since(local, moment) && !assumed.has_error() {
+                    let found = self.after_turn(local, assumed, &initial, &end);
+                    if found.has_error() || !self.assumption_holds(&found, assumed, &mut passes)? {
+                        grown.push((local, found.clone()));
+                    }
+                    locals.push(local);
+                    guesses.push(Guess { unknown: unknown(self, local), assumed: assumed.clone(), found });
+                }
+            }
             if grown.is_empty() || self.is_out_of_budget() || grown.iter().any(|(_, ty)| ty.has_error()) {
                 grown.into_iter().for_each(|(local, ty)| self.flow.set(local, ty));
                 self.diagnostics.extend(diagnostics);
                 return Ok(result);
             }
-            for (local, ty) in grown {
-                if pass >= MOST_PASSES || ty.is_too_large() {
-                    self.flow.set(local, Type::Error);
-                    let name = self.scopes.variable(local).span;
-                    return self.endless_type(name, &format!("var {}: T = …", self.sources.snippet(name)));
-                }
-                let before = start.get(local).unwrap_or(&ty);
-                let coarsely =
-                    (pass >= EXACT_PASSES).then(|| self.mark_for(self.scopes.variable(local).span, Role::Widened));
-                let wider = before.widened(&ty, coarsely, &mut self.sets)?;
-                self.loop_types.insert((span, local), wider.clone());
-                start.set(local, wider);
+            if let Some(&(local, _)) =
+                grown.iter().find(|(_, ty)| passes.total >= MOST_PASSES + locals.len() || ty.is_too_large())
+            {
+                self.flow.set(local, Type::Error);
+                let name = self.scopes.variable(local).span;
+                return self.endless_type(name, &format!("var {}: T = …", self.sources.snippet(name)));
+            }
+            assigned = locals.into_iter().zip(self.next_assumptions(&guesses, &mut passes)?).collect();
+            for (local, ty) in &assigned {
+                self.loop_types.insert((span, *local), ty.clone());
+                start.set(*local, ty.clone());
             }
         }
-        unreachable!("the passes are counted")
+    }
+
+    /// All that a variable can be at the start of a turn, if it was as assumed at the start of the one before.
+    fn after_turn(&mut self, local: Local, assumed: &Type, initial: &Flow, end: &Flow) -> Type {
+        let joined =
+            initial.get(local).zip(end.get(local)).and_then(|(first, later)| first.join(later, &mut self.sets));
+        let joined = joined.and_then(|joined| joined.join(&assumed.with_sets(&mut |_, _| Term::NEVER), &mut self.sets));
+        joined.unwrap_or_else(|| self.scopes.variable(local).ty.clone())
     }
 
     pub fn endless_type<T>(&mut self, name: Span, annotation: &str) -> Outcome<T> {
@@ -72,23 +97,6 @@ impl<'a> Checker<'a> {
         self.refuse(
             Diagnostic::error(Code::TypeMismatch, name, message).help(format!("give it an annotation: `{annotation}`")),
         )
-    }
-
-    /// The variables that can end a turn with a value that they could not start it with, and their joined types.
-    fn grown_variables(&mut self, start: &Flow, end: &Flow, moment: u64) -> Outcome<Vec<(Local, Type)>> {
-        let mut grown = Vec::new();
-        for (local, before) in start.entries() {
-            if end.unreachable || !self.scopes.assigned_since(local, moment) || before.has_error() {
-                continue;
-            }
-            let declared = &self.scopes.variable(local).ty;
-            let after = end.get(local).unwrap_or(declared);
-            if after.has_error() || !after.is_subtype(before, &mut self.sets)? {
-                let joined = end.get(local).and_then(|after| before.join(after, &mut self.sets));
-                grown.push((local, joined.unwrap_or_else(|| declared.clone())));
-            }
-        }
-        Ok(grown)
     }
 
     /// A loop's body. Afterwards the flow is the one that goes round again; the others are those that break.
@@ -116,12 +124,14 @@ impl<'a> Checker<'a> {
                 .on_side(&test.holds, |checker| checker.loop_body(|checker| checker.block(body, Want::Nothing).code));
             (test, test_effect, body)
         })?;
-        let Condition { code, fails: Side { flow, .. }, .. } = test;
+        let Condition { code, fails: Side { flow, .. }, learned, .. } = test;
+        let [goes_on, stops] =
+            learned.map(|learned| test_effect.then(Effect::reading(learned, Term::NEVER), &mut self.sets));
         let endless = matches!(condition.kind, ExprKind::Bool(true));
         self.flow = flow;
         self.flow.unreachable |= endless;
-        let turn = test_effect.then(effect, &mut self.sets);
-        self.after_loop(turn, if endless { Effect::STUCK } else { test_effect }, breaks);
+        let turn = goes_on.then(effect, &mut self.sets);
+        self.after_loop(turn, if endless { Effect::STUCK } else { stops }, breaks);
         Ok(Expr::While { condition: Box::new(code), body: Box::new(body) })
     }
 
@@ -132,15 +142,21 @@ impl<'a> Checker<'a> {
         body: &'a ast::Block,
         span: Span,
     ) -> Outcome<Expr> {
-        let walked = self.attempt(source.span, |checker| checker.walked(source));
+        self.cover_by_binding(source, pattern, &body.statements);
+        let (head, walked) = (source.span, self.attempt(source.span, |checker| checker.walked(source)));
         let (source, ty) = walked.unwrap_or((Source::Lines, Type::Error));
+        let taking = Taking::of(&source, &ty);
         let mut item = self.scopes.temporary();
         let (body, effect, breaks) = self.until_stable(span, |checker| {
             let outer = checker.scopes.current;
             checker.scopes.enter(Boundary::None);
             let checked = checker.loop_body(|checker| {
                 let value = Typed { code: Expr::Local(item), ty: ty.clone(), span: pattern.span };
+                checker.perform_turn(taking, head);
                 let binding = checker.destructure(pattern, value, 0);
+                if let Expr::Let(name, _) = binding {
+                    checker.name_read(head, name);
+                }
                 let body = checker.block(body, Want::Nothing).code;
                 // A bare name can be the loop's own variable.
                 let Expr::Let(name, _) = binding else { return Expr::Block(vec![binding, body]) };
@@ -150,7 +166,8 @@ impl<'a> Checker<'a> {
             checker.scopes.current = outer;
             checked
         })?;
-        self.after_loop(effect, Effect::SILENT, breaks);
+        let last = self.end_of(taking, head);
+        self.after_loop(effect, last, breaks);
         Ok(Expr::For { item, source, body: Box::new(body) })
     }
 
@@ -201,8 +218,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn jump(&mut self, way: Way, span: Span) {
-        let here = self.mark(Term::EMPTY, span, Role::Jump);
-        self.perform(Effect::STUCK.with(way, here));
+        let here = self.mark_even_if_empty(Term::EMPTY, span, Role::Jump);
+        self.perform(Effect::leaving(way, here));
         self.flow.unreachable = true;
     }
 }

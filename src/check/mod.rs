@@ -13,6 +13,7 @@ mod calls;
 mod checker;
 mod conditions;
 mod contents;
+mod covering;
 mod describe;
 mod dtd;
 mod each;
@@ -24,6 +25,8 @@ mod fit;
 mod flow;
 mod functions;
 mod generics;
+mod input;
+mod input_claims;
 mod loops;
 mod modules;
 mod named;
@@ -40,6 +43,7 @@ mod script;
 mod tests;
 mod type_expr;
 mod types;
+mod unknowns;
 
 use std::collections::HashSet;
 
@@ -76,6 +80,14 @@ pub struct Options<'t> {
     pub describe_types: bool,
     /// Whether to fill `Checked::notes`.
     pub take_notes: bool,
+    /// Whether input will be read with its byte-order mark and carriage returns.
+    pub raw: bool,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Options { given_types: &[], loader: None, budget: 1, describe_types: false, take_notes: false, raw: false }
+    }
 }
 
 pub struct Checked {
@@ -90,7 +102,17 @@ pub struct Checked {
 }
 
 pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
-    let (script, syntax_errors) = script::Script::parse(sources, entry, options);
+    check_pipeline(sources, &[(entry, options.loader)], options)
+}
+
+/// Checks one or more scripts, each with its own loader, and that none prints what a read of the next would fail
+/// on. The program is that of the last.
+pub fn check_pipeline(sources: &mut Sources, stages: &[(Entry, Option<&dyn Loader>)], options: Options) -> Checked {
+    let parse = |&(entry, loader): &(Entry, Option<&dyn Loader>)| {
+        script::Script::parse(sources, entry, Options { loader, ..options })
+    };
+    let (scripts, syntax_errors): (Vec<_>, Vec<_>) = stages.iter().map(parse).unzip();
+    let syntax_errors = syntax_errors.concat();
     if syntax_errors.iter().any(Diagnostic::is_error) {
         // What is missing from a broken tree would only be reported again, as names and types.
         return Checked { diagnostics: syntax_errors, program: None, types: Vec::new(), notes: None };
@@ -98,13 +120,13 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
     let mut thorough = options.describe_types;
     let (mut diagnostics, program, types, notes) = loop {
         let modules = Arena::new();
-        let mut checker = Checker::new(sources, &modules, options.budget);
+        let mut checker = Checker::new(sources, &modules, options.budget.saturating_mul(scripts.len() as u32));
         checker.precision.thorough = thorough;
         checker.notes = options.take_notes.then(Box::default);
-        let (main, types) = checker.script(&script, options);
+        let script::TopLevel { steps, types, .. } = checker.pipeline(&scripts, options);
         let Precision { fell_short, inspected, .. } = checker.precision;
         let notes = checker.take_notes();
-        let (diagnostics, program) = checker.finish(main);
+        let (diagnostics, program) = checker.finish(program::Expr::Block(steps));
         if thorough || !fell_short || !(inspected || diagnostics.iter().any(Diagnostic::is_error)) {
             break (diagnostics, program, types, notes.map(|notes| (notes, modules.into_vec())));
         }
@@ -116,7 +138,8 @@ pub fn check(sources: &mut Sources, entry: Entry, options: Options) -> Checked {
     diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
     let notes = notes.filter(|_| sound).map(|(mut notes, standard_modules)| {
-        (notes.files, notes.standard_modules) = (script.into_files(), standard_modules);
+        (notes.files, notes.standard_modules) =
+            (scripts.into_iter().flat_map(script::Script::into_files).collect(), standard_modules);
         notes
     });
     Checked { diagnostics, program: sound.then_some(program), types: if sound { types } else { Vec::new() }, notes }

@@ -1,21 +1,22 @@
 //! Named functions: when they are checked, and recursion among them.
 //!
 //! A function is checked when it is first used, which is also when the `let`s that it needs must be set. If it is
-//! used while it is being checked, that use gets an assumption, at first that it never returns. The body is
-//! checked again under a wider one until the assumption holds, and so is every function that relied on it.
+//! used while it is being checked, that use gets an assumption, at first that it never returns. The outermost
+//! function of a cycle is checked again, with all the others, under wider assumptions until they all hold.
 
 use foldhash::HashMap;
 
-use super::blame::Role;
+use super::blame::Inferred;
 use super::checker::{Checker, Outcome, Stop};
 use super::effect::{Effect, Way};
 use super::flow::Flow;
 use super::functions::{Conduct, Summary};
-use super::loops::{EXACT_PASSES, MOST_PASSES};
 use super::program::{self, FunctionId};
 use super::scope::{Boundary, FrameId};
-use super::types::{Type, widened_set};
+use super::types::Type;
+use super::unknowns::{Guess, MOST_PASSES, Passes, Unknown};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::regular::Term;
 use crate::syntax::ast::{self, Name};
 
 #[derive(Clone, Copy)]
@@ -39,6 +40,7 @@ struct Reliance {
     outermost: usize,
     /// Whether this pass has found some assumption too narrow, in this function or one that it started.
     unsettled: bool,
+    passes: Passes,
 }
 
 pub struct Named<'a> {
@@ -47,9 +49,11 @@ pub struct Named<'a> {
     pub syntax: &'a ast::Function,
     frame: FrameId,
     progress: Progress,
-    /// Assumed, or found.
+    /// What a use gets.
     pub summary: Option<Summary>,
-    passes: usize,
+    /// In a cycle, what the current pass assumes, and what the last one found.
+    assumed: Option<Summary>,
+    found: Option<Summary>,
     /// Kept here until its block ends, since the use that found them may be in a pass that is thrown away.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -91,7 +95,8 @@ impl<'a> Checker<'a> {
             frame,
             progress,
             summary: None,
-            passes: 0,
+            assumed: None,
+            found: None,
             diagnostics,
         });
     }
@@ -126,45 +131,40 @@ impl<'a> Checker<'a> {
     fn check_named(&mut self, index: usize) {
         let Named { name, syntax, frame, .. } = self.functions.named[index];
         let (depth, first_provisional) = (self.functions.reliance.len(), self.functions.provisional.len());
-        self.functions.reliance.push(Reliance { outermost: depth, unsettled: false });
+        self.functions.reliance.push(Reliance { outermost: depth, unsettled: false, passes: Passes::default() });
         self.functions.named[index].progress = Progress::ReadingHeader;
         self.scopes.enter_from(frame, Boundary::Declaration);
         let (header, header_errors) = self.apart(|checker| checker.header(syntax, None));
-        // What an earlier round found is a head start.
-        let summary = &mut self.functions.named[index].summary;
-        *summary = Some(match summary.take().filter(|earlier| !earlier.result.has_error()) {
-            Some(earlier) => header.summary(earlier.result, earlier.effect, earlier.conduct),
-            None => header.summary(Type::NEVER, Effect::STUCK, Conduct::default()),
-        });
+        let nothing = || header.summary(Type::NEVER, Effect::STUCK, Conduct::default());
+        let mut assumed = self.functions.named[index].assumed.get_or_insert_with(nothing).clone();
         let diagnostics = loop {
+            self.expose(index, assumed);
             self.functions.named[index].progress = Progress::Checking { depth, assumed: false };
             self.scopes.enter_from(frame, Boundary::Declaration);
             self.flow = Flow::default();
-            let (settled, diagnostics) = self.apart(|checker| {
+            let (again, diagnostics) = self.apart(|checker| {
                 let found = checker.body(syntax, &header, None, &format!("`{}`", name.text), name.span);
-                checker.attempt(name.span, |checker| checker.settle(index, found)) != Some(false)
+                checker.attempt(name.span, |checker| checker.settle(index, found, first_provisional)) == Some(true)
             });
-            // Only the outermost function of a cycle goes round again, or the passes would multiply.
-            let reliance = &mut self.functions.reliance[depth];
-            reliance.unsettled |= !settled;
-            // Another pass would take the unknown result for granted, and lose the error that explains it.
-            let failed = self.functions.named[index].summary.as_ref().is_none_or(|found| found.result.has_error());
-            if reliance.outermost < depth || !std::mem::take(&mut reliance.unsettled) || failed {
-                break diagnostics;
-            }
+            let Some(next) = self.functions.named[index].assumed.clone().filter(|_| again) else { break diagnostics };
+            assumed = next;
             for dependent in self.functions.provisional.split_off(first_provisional) {
                 self.functions.named[dependent].progress = Progress::Unchecked;
             }
         };
         let functions = &mut self.functions;
-        let Reliance { outermost, unsettled } = functions.reliance.remove(depth);
+        let Reliance { outermost, unsettled, .. } = functions.reliance.remove(depth);
         let provisional = (outermost < depth).then_some(outermost);
         if let Some(caller) = functions.reliance.last_mut() {
             caller.unsettled |= unsettled;
         }
         functions.provisional.push(index);
         for &member in &functions.provisional[first_provisional..] {
-            functions.named[member].progress = Progress::Checked { provisional };
+            let member = &mut functions.named[member];
+            member.progress = Progress::Checked { provisional };
+            if provisional.is_none() {
+                member.summary = member.found.take().or(member.summary.take());
+            }
         }
         if provisional.is_none() {
             functions.provisional.truncate(first_provisional);
@@ -172,40 +172,113 @@ impl<'a> Checker<'a> {
         functions.named[index].diagnostics = [header_errors, diagnostics].concat();
     }
 
-    /// Records what a pass found, and says whether what it assumed was right. If not, assumes more.
-    fn settle(&mut self, index: usize, mut found: Summary) -> Outcome<bool> {
-        let named = &mut self.functions.named[index];
-        let relied_on = matches!(named.progress, Progress::Checking { assumed: true, .. });
-        let (name, passes, depth) = (named.name, named.passes, self.functions.reliance.len() - 1);
-        let assumed = named.summary.replace(found.clone()).ok_or(Stop::Reported)?;
-        if !relied_on || found.result.has_error() || self.is_out_of_budget() {
-            return Ok(true);
+    /// The parts of a summary that no annotation gives.
+    fn inferred_parts(&self, index: usize) -> Vec<Unknown> {
+        let Named { name, syntax, .. } = self.functions.named[index];
+        let result = syntax.result.is_none().then_some(Inferred::Result);
+        let printed =
+            [Way::Normal, Way::Exit, Way::SoFar].map(Inferred::Printed).into_iter().filter(|_| syntax.prints.is_none());
+        let read = [Way::Normal, Way::SoFar].map(Inferred::Read).into_iter().filter(|_| self.input.tracked);
+        result
+            .into_iter()
+            .chain(printed)
+            .chain(read)
+            .map(|inferred| Unknown { round: index, name: name.span, inferred })
+            .collect()
+    }
+
+    /// Gives uses of a function in a cycle this summary, marked.
+    fn expose(&mut self, index: usize, mut summary: Summary) {
+        for unknown in self.inferred_parts(index) {
+            let marked = self.as_unknown(unknown, &summary.part(unknown.inferred));
+            summary.set_part(unknown.inferred, marked);
         }
-        let coarsely = (passes >= EXACT_PASSES).then(|| self.mark_for(name.span, Role::Widened));
-        // `if n == 0 { 1 } else { f(n - 1) / 2 }` seems to give an `Int` until its second branch is seen to return.
-        let became_float = assumed.result == Type::Int && found.result == Type::Float;
-        let result = if became_float { Some(Type::Float) } else { assumed.result.join(&found.result, &mut self.sets) };
-        let Some(result) = result.filter(|ty| passes < MOST_PASSES && !ty.is_too_large()) else {
-            return self.endless_type(name.span, &format!("fn {}(…) -> T", name.text));
+        self.functions.named[index].summary = Some(summary);
+    }
+
+    /// Records what a pass found, and says whether to go round again, under the assumptions that it then leaves.
+    fn settle(&mut self, index: usize, found: Summary, first_provisional: usize) -> Outcome<bool> {
+        let (named, depth) = (&mut self.functions.named[index], self.functions.reliance.len() - 1);
+        let (relied_on, outermost) = (
+            matches!(named.progress, Progress::Checking { assumed: true, .. }),
+            self.functions.reliance[depth].outermost,
+        );
+        (named.summary, named.found) = (Some(found.clone()), Some(found.clone()));
+        let assumed = named.assumed.clone().ok_or(Stop::Reported)?;
+        if (!relied_on && outermost == depth) || found.result.has_error() || self.is_out_of_budget() {
+            return Ok(false);
+        }
+        let mut passes = self.functions.reliance[outermost].passes;
+        let mut held = found.conduct.is_within(assumed.conduct);
+        for Unknown { inferred, .. } in self.inferred_parts(index) {
+            held = held && self.assumption_holds(&found.part(inferred), &assumed.part(inferred), &mut passes)?;
+        }
+        self.functions.reliance[outermost].passes = passes;
+        self.functions.reliance[depth].unsettled |= relied_on && !held;
+        // Only the outermost function of a cycle goes round again, or the passes would multiply.
+        if outermost < depth {
+            self.expose(index, if held { assumed } else { found });
+            return Ok(false);
+        }
+        let members = [&self.functions.provisional[first_provisional..], &[index]].concat();
+        // Another pass would take an unknown result for granted, and lose the error that explains it.
+        let failed =
+            |&member: &usize| self.functions.named[member].found.as_ref().is_none_or(|found| found.result.has_error());
+        if members.iter().any(failed) {
+            return Ok(false);
+        }
+        if !std::mem::take(&mut self.functions.reliance[depth].unsettled) {
+            members.iter().filter(|_| !passes.were_coarse()).for_each(|&member| self.keep_approximations(member));
+            return Ok(false);
+        }
+        self.assume_more(&members, &mut passes)?;
+        self.functions.reliance[depth].passes = passes;
+        Ok(true)
+    }
+
+    /// A result that nests is the approximation that was assumed, `"a"* "b"*`, and not that unrolled once.
+    fn keep_approximations(&mut self, member: usize) {
+        let Named { assumed: Some(assumed), found: Some(found), .. } = &mut self.functions.named[member] else {
+            return;
         };
-        let mut held = found.result.is_subtype(&assumed.result, &mut self.sets)?;
-        found.result = assumed.result.widened(&result, coarsely, &mut self.sets)?;
-        for way in [Way::Normal, Way::Exit, Way::SoFar] {
-            let before = assumed.effect.on(way);
-            let joined = self.sets.or(before, found.effect.on(way));
-            let after = widened_set(before, joined, coarsely, &mut self.sets)?;
-            held &= after == before;
-            found.effect = found.effect.with(way, after);
+        let assumed = assumed.result.sets();
+        found.result = found.result.with_sets(&mut |place, set| {
+            let approximate = assumed.iter().find(|it| it.0 == place && self.sets.approximation_in(it.1).is_some());
+            approximate.map_or(set, |&(_, wider)| if self.sets.is_subset(set, wider) == Ok(true) { wider } else { set })
+        });
+    }
+
+    fn assume_more(&mut self, members: &[usize], passes: &mut Passes) -> Outcome<()> {
+        let (mut guesses, mut owners) = (Vec::new(), Vec::new());
+        for &member in members {
+            let Named { name, assumed: Some(assumed), found: Some(found), .. } = &self.functions.named[member] else {
+                continue;
+            };
+            let (name, assumed, mut found) = (*name, assumed.clone(), found.clone());
+            for unknown in self.inferred_parts(member) {
+                let (assumed, found) = (assumed.part(unknown.inferred), found.part(unknown.inferred));
+                // `if n == 0 { 1 } else { f(n - 1) / 2 }` seems to give an `Int` until its second branch is seen to return.
+                let became_float = assumed == Type::Int && found == Type::Float;
+                let kinds = if became_float { Type::Float } else { assumed.with_sets(&mut |_, _| Term::NEVER) };
+                let is_hopeful = |ty: &Type| passes.total < MOST_PASSES + members.len() && !ty.is_too_large();
+                let Some(found) = found.join(&kinds, &mut self.sets).filter(is_hopeful) else {
+                    return self.endless_type(name.span, &format!("fn {}(…) -> T", name.text));
+                };
+                guesses.push(Guess { unknown, assumed, found });
+                owners.push(member);
+            }
+            found.conduct = assumed.conduct.or(found.conduct);
+            let on_exit = self.sets.or(assumed.effect.on(Way::Exit), found.effect.on(Way::Exit));
+            found.effect.output = found.effect.output.with(Way::Exit, on_exit);
+            self.functions.named[member].assumed = Some(found);
         }
-        found.conduct = assumed.conduct.or(found.conduct);
-        let deeds = |conduct: Conduct| (conduct.exits.is_some(), conduct.reads.is_some());
-        held &= deeds(found.conduct) == deeds(assumed.conduct);
-        // In a cycle the assumption is kept even if it held, so that the next pass does not start below it.
-        if !held || self.functions.reliance.last().is_some_and(|own| own.unsettled || own.outermost < depth) {
-            let named = &mut self.functions.named[index];
-            (named.summary, named.passes) = (Some(found), passes + usize::from(!held));
+        for ((guess, owner), ty) in guesses.iter().zip(owners).zip(self.next_assumptions(&guesses, passes)?) {
+            self.functions.named[owner]
+                .assumed
+                .iter_mut()
+                .for_each(|assumed| assumed.set_part(guess.unknown.inferred, ty.clone()));
         }
-        Ok(held)
+        Ok(())
     }
 
     /// The signature of a function in the current frame, for `--types`.

@@ -70,14 +70,13 @@ impl<'a> Checker<'a> {
         let help = self.mending_advice(&culprit, allowed, Some(promise.span)).unwrap_or_else(|| {
             match culprit.source.role {
                 Role::Jump => "finish the output before leaving, or use `fail`, which promises only its start",
-                Role::Hole(_) | Role::Value | Role::Widened => {
-                    "escape the value, or narrow it with `match` or `is` before printing it"
-                }
                 Role::Print if cut_short => "print the rest on every path from here, or widen the promise",
                 Role::Print => "change what is printed here, send it to `eprintln`, or widen the promise",
+                _ => "escape the value, or narrow it with `match` or `is` before printing it",
             }
             .into()
         });
-        self.refuse(error.help(help))
+        let error = self.with_approximation(error.help(help), printed);
+        self.refuse(error)
     }
 }

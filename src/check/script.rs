@@ -27,6 +27,13 @@ pub struct Each {
     pub end: Option<Block>,
 }
 
+pub struct TopLevel {
+    pub steps: Vec<Expr>,
+    /// The lines for `--types`.
+    pub types: Vec<String>,
+    effect: Effect,
+}
+
 impl Script {
     pub fn parse(sources: &mut Sources, entry: Entry, options: Options) -> (Script, Vec<Diagnostic>) {
         let mut errors = Vec::new();
@@ -74,12 +81,31 @@ impl Script {
 }
 
 impl<'a> Checker<'a> {
-    /// The code of the top level, and the lines for `--types`.
-    pub fn script(&mut self, script: &'a Script, options: Options) -> (Expr, Vec<String>) {
-        let mut steps = self.check_modules(&script.modules);
-        let (main, types) = self.until_numbers_settle(|checker| checker.top_level(script, options));
-        steps.extend(main);
-        (Expr::Block(steps), types)
+    /// Checks scripts of which each reads what the one before prints, and gives the last.
+    pub fn pipeline(&mut self, scripts: &'a [Script], options: Options) -> TopLevel {
+        let claims_input = |statement: &Statement| matches!(statement.kind, StatementKind::Input(_));
+        let mut statements = scripts.iter().flat_map(|script| &script.main).flat_map(|main| &main.statements);
+        self.input.tracked =
+            scripts.len() > 1 || options.describe_types || options.take_notes || statements.any(claims_input);
+        self.input.raw = options.raw;
+        let mut checked: Vec<TopLevel> = Vec::new();
+        for script in scripts {
+            let mut steps = self.check_modules(&script.modules);
+            let mut top = self.until_numbers_settle(|checker| checker.top_level(script, options));
+            steps.append(&mut top.steps);
+            checked.push(TopLevel { steps, ..top });
+        }
+        // The effects of a script with an error in it are not to be trusted.
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            let whole = |script: &Script| script.main.as_ref().map(|main| main.span);
+            let stages: Vec<_> = scripts.iter().filter_map(whole).zip(checked.iter().map(|top| top.effect)).collect();
+            for &[from, to] in stages.array_windows() {
+                self.attempt(Span { end: to.0.start, ..to.0 }, |checker| {
+                    checker.keep_pipe((from.0.file, from.1), (to.0.file, to.1))
+                });
+            }
+        }
+        checked.pop().expect("there is a script to check")
     }
 
     /// Checks a file, again and again while more of its variables turn out to be `Float`s.
@@ -96,12 +122,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn top_level(&mut self, script: &'a Script, options: Options) -> (Vec<Expr>, Vec<String>) {
+    fn top_level(&mut self, script: &'a Script, options: Options) -> TopLevel {
+        self.input.claim = None;
         (self.scopes.current, self.flow, self.current) = (Scopes::ROOT, Default::default(), Default::default());
         let statements = script.main.as_ref().map_or(&[][..], |block| &block.statements);
         let frame = self.open_block(statements);
         self.current.top_frame = Some(frame);
-        let (codes, effect) = self.capture(|checker| {
+        let (steps, effect) = self.capture(|checker| {
             let main = script.main.as_ref().map(|block| checker.statements(statements, Want::Nothing, block.span).code);
             let each = script.each.as_ref().and_then(|each| checker.attempt(each.span, |checker| checker.each(each)));
             main.into_iter().chain(each).collect()
@@ -113,8 +140,11 @@ impl<'a> Checker<'a> {
             self.keep_promise(effect, promise, "the script");
         }
         self.note_output(effect);
+        if let Some(claim) = self.input.claim.filter(|_| !self.diagnostics.iter().any(Diagnostic::is_error)) {
+            self.attempt(claim.span, |checker| checker.keep_claim(effect, claim));
+        }
         let types = if options.describe_types { self.describe_top_level(statements, effect) } else { Vec::new() };
-        (codes, types)
+        TopLevel { steps, types, effect }
     }
 
     pub fn promise_output(&mut self, written: &'a Pattern, span: Span) -> Outcome<()> {
@@ -147,6 +177,12 @@ impl<'a> Checker<'a> {
                 lines.push(format!("{keyword} {}: {}", name.text, self.describe(&ty)));
             }
         }
+        let read = match self.input.claim {
+            Some(claim) => Some(self.sources.snippet(claim.span).to_string()),
+            None if self.current.conduct.reads.is_none() => None,
+            None => Some(self.describe_input(effect).unwrap_or_else(|_| "… # too complex to work out".into())),
+        };
+        lines.extend(read.map(|read| format!("input {read}")));
         let printed = match self.current.output {
             Some(promise) => self.sources.snippet(promise.span).to_string(),
             None => {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::diagnostic::Span;
-use crate::regular::{Algebra, Elements, Formula, ItemSet, Mark, Search, Term, Variance};
+use crate::regular::{Algebra, Search, Term, Variance};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -279,48 +279,6 @@ impl Type {
             Rc::make_mut(signature).prints = combine(sets, signature.prints, other.prints);
         }
         Some(bound)
-    }
-
-    /// A type above `grown`, which is above this one. If `coarsely`, each set that grew keeps only its items,
-    /// which it can do only so often, and gets that mark.
-    pub fn widened(&self, grown: &Type, coarsely: Option<Mark>, sets: &mut Algebra) -> Search<Type> {
-        if let (&Type::Sequence(before), &Type::Sequence(after)) = (self, grown) {
-            return Ok(Type::Sequence(widened_set(before, after, coarsely, sets)?));
-        }
-        if !self.same_kind(grown) || matches!(grown, Type::Abstract(..)) {
-            return Ok(grown.clone());
-        }
-        let mut parts = Vec::new();
-        for (index, (before, after)) in self.parts().into_iter().zip(grown.parts()).enumerate() {
-            parts.push(if self.is_parameter(index) { after.clone() } else { before.widened(after, coarsely, sets)? });
-        }
-        let mut widened = grown.with_parts(parts);
-        if let (Type::Function(before), Type::Function(after)) = (self, &mut widened) {
-            Rc::make_mut(after).prints = widened_set(before.prints, after.prints, coarsely, sets)?;
-        }
-        Ok(widened)
-    }
-}
-
-pub fn widened_set(before: Term, after: Term, coarsely: Option<Mark>, sets: &mut Algebra) -> Search<Term> {
-    if sets.is_subset(after, before)? {
-        Ok(before)
-    } else if let Some(mark) = coarsely {
-        let (known, mut items) = (sets.items_in(before)?, sets.items_in(after)?);
-        let new = sets.items_without(&items, &known);
-        let new = sets.alternatives(new.elements())?;
-        if !new.is_empty() {
-            let growing: Vec<ItemSet> =
-                new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
-            let growing = sets.all_items_of(&growing);
-            items = sets.merged_by_name(&items, growing.elements())?;
-        }
-        let item = sets.item(items);
-        let coarse = sets.star(item);
-        Ok(sets.marked(mark, coarse))
-    } else {
-        // Each pass would otherwise double the term.
-        Ok(sets.simplify(after))
     }
 }
 

@@ -15,6 +15,7 @@ const EXAMPLES: &str = r#"Examples:
   relam run -e 'for line in lines() { if line has /\d+/ { println(line) } }' notes.txt
   relam to-json.rlm access.log
   relam check --types to-json.rlm
+  relam check --pipe extract.rlm total.rlm
 
 Exit status:
   0  success
@@ -134,6 +135,12 @@ pub struct Check {
     /// Print the types that were inferred
     #[arg(long, conflicts_with = "json")]
     pub types: bool,
+    /// Also prove that nothing a script prints makes a read of the next one fail
+    #[arg(long, conflicts_with = "types")]
+    pub pipe: bool,
+    /// Take input to be read with its byte-order mark and carriage returns
+    #[arg(long)]
+    pub raw: bool,
     /// Print errors and warnings on standard output, one JSON object a line
     #[arg(long)]
     pub json: bool,

@@ -1,6 +1,7 @@
 //! The `relam` command: the only code that opens files or touches the terminal.
 
 mod arguments;
+mod checking;
 mod files;
 mod given_types;
 mod limits;
@@ -13,11 +14,11 @@ mod terminal;
 mod validate;
 mod writing;
 
-use crate::check::{Checked, Entry, Options, Unmatched, check};
-use crate::diagnostic::{self, Code, Diagnostic, FileId, Sources};
+use crate::check::{Entry, Options, Unmatched, check};
+use crate::diagnostic::{Code, Diagnostic, FileId, Sources};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host};
-use arguments::{Check, Command, Each, Run, Setting};
+use arguments::{Command, Each, Run, Setting};
 use files::Script;
 use loader::Disk;
 use rejects::RejectsFile;
@@ -43,7 +44,7 @@ pub fn main() -> ! {
         let (Ok(status) | Err(status)) = match command {
             Command::Run(command) => run(command, &mut sources),
             Command::Each(command) => each(command, &mut sources),
-            Command::Check(command) => Ok(check_all(command, &mut sources)),
+            Command::Check(command) => checking::check_all(command, &mut sources),
             Command::Validate(command) => validate::validate(command, &mut sources),
         };
         process::exit(status.into())
@@ -84,45 +85,6 @@ fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -
     execute(Entry::Each { arms, begin, end, unmatched, in_place: setting.writing.in_place }, None, setting, sources)
 }
 
-/// Checks every script whatever becomes of the others, and gives the worst status.
-fn check_all(Check { source, files, types, json, limits, given_types }: Check, sources: &mut Sources) -> u8 {
-    let given_types = &match given_types.load(sources) {
-        Ok(files) => files,
-        Err(status) => return status,
-    };
-    let several = files.len() + usize::from(source.is_some()) > 1;
-    let mut unwritten = None;
-    let mut print = |text: &str| unwritten = unwritten.or_else(|| terminal::print(text).err());
-    let mut check_one = |(script, path): (Outcome<Script>, Option<&Path>)| {
-        let mut report = |diagnostic: &Diagnostic, sources: &Sources| match json {
-            true => print(&diagnostic::render_json(diagnostic, sources)),
-            false => terminal::report(diagnostic, sources),
-        };
-        let file = load(script?, sources, &mut report)?;
-        let checked = checked(
-            Entry::Script(file),
-            Options {
-                given_types,
-                loader: Some(&Disk::around(path, &limits)),
-                budget: limits.budget(),
-                describe_types: types,
-                take_notes: false,
-            },
-            sources,
-            &mut report,
-        );
-        if types && several {
-            print(&format!("# {}\n", diagnostic::printable(sources.name(file))));
-        }
-        checked.types.iter().for_each(|line| print(&format!("{line}\n")));
-        checked.program.as_ref().map(drop).ok_or(REFUSED)
-    };
-    let inline = source.map(|source| (Ok(Script::inline("-e", source)), None));
-    let scripts = inline.into_iter().chain(files.iter().map(|path| (Script::read(path), Some(path.as_path()))));
-    let worst = scripts.filter_map(|script| check_one(script).err()).max();
-    worst.max(unwritten).unwrap_or(0)
-}
-
 fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, &Sources)) -> Outcome<FileId> {
     script.add_to(sources).map_err(|diagnostic| {
         report(&diagnostic, sources);
@@ -130,33 +92,22 @@ fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, 
     })
 }
 
-fn checked(
-    entry: Entry,
-    options: Options,
-    sources: &mut Sources,
-    mut report: impl FnMut(&Diagnostic, &Sources),
-) -> ManuallyDrop<Checked> {
-    let checked = ManuallyDrop::new(check(sources, entry, options));
-    checked.diagnostics.iter().for_each(|diagnostic| report(diagnostic, sources));
-    checked
-}
-
 fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
     let given_types = &setting.given_types.load(sources)?;
     let disk = Disk::around(script, &setting.limits);
-    let checked = checked(
+    let checked = ManuallyDrop::new(check(
+        sources,
         entry,
         Options {
             given_types,
             loader: Some(&disk),
             budget: setting.limits.budget(),
-            describe_types: false,
-            take_notes: false,
+            raw: setting.reading.decoding().raw,
+            ..Options::default()
         },
-        sources,
-        terminal::report,
-    );
+    ));
+    checked.diagnostics.iter().for_each(|diagnostic| terminal::report(diagnostic, sources));
     let program = checked.program.as_ref().ok_or(REFUSED)?;
     let inputs = files::readable(setting.inputs)?;
     let modules = disk.into_files_read();

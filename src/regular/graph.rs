@@ -45,6 +45,12 @@ impl Graph {
         0..self.len() as u32
     }
 
+    pub fn add_state(&mut self) -> u32 {
+        self.edges.push(Vec::new());
+        self.accepting.push(false);
+        self.len() as u32 - 1
+    }
+
     pub fn add_edge(&mut self, from: u32, label: Term, to: u32) {
         self.edges[from as usize].push((label, to));
     }
@@ -59,6 +65,23 @@ impl Graph {
 
     pub fn set_accepting(&mut self, state: u32, accepts: bool) {
         self.accepting[state as usize] = accepts;
+    }
+
+    /// The same paths from another state, with other labels.
+    pub(super) fn starting_at(&self, start: u32, new_label: impl Fn(Term) -> Term) -> Graph {
+        let swapped = |state| {
+            if state == start {
+                0
+            } else if state == 0 {
+                start
+            } else {
+                state
+            }
+        };
+        let edges =
+            |state| self.from(swapped(state)).iter().map(|&(label, to)| (new_label(label), swapped(to))).collect();
+        let accepting = self.states().map(|state| self.accepts(swapped(state))).collect();
+        Graph { edges: self.states().map(edges).collect(), accepting }
     }
 
     pub fn try_relabel(&mut self, mut new_label: impl FnMut(Term) -> Search<Term>) -> Search<()> {
@@ -131,9 +154,13 @@ impl Algebra {
             self.budget.store(graph.len());
             let nullable = graph.leads_to_acceptance(|label| self.is_nullable(label));
             let inhabited = graph.leads_to_acceptance(|label| self.facts(label).inhabited);
-            let textual = graph.edges.iter().flatten().all(|edge| self.facts(edge.0).textual);
+            let labels = || graph.edges.iter().flatten().map(|edge| self.facts(edge.0));
+            let shared = labels().fold(self.facts(Term::NEVER), Facts::holding);
+            let shared = Facts { textual: labels().all(|facts| facts.textual), ..shared };
             let facts = nullable.into_iter().zip(inhabited);
-            self.graphs.facts.push(facts.map(|(nullable, inhabited)| Facts { nullable, inhabited, textual }).collect());
+            self.graphs
+                .facts
+                .push(facts.map(|(nullable, inhabited)| Facts { nullable, inhabited, ..shared }).collect());
         }
         self.state_term(id as u32, 0)
     }

@@ -76,21 +76,15 @@ impl Substitution<'_> {
         }
         let image = match self.algebra.node(term).clone() {
             Node::Item(set) => self.items(&self.algebra.shared_set(set))?,
-            Node::Concat(first, rest) => {
-                let (first, rest) = (self.term(first)?, self.term(rest)?);
-                self.algebra.concat(first, rest)
-            }
-            Node::Union(members) => {
-                let members = members.iter().map(|&member| self.term(member)).collect::<Search<Vec<_>>>()?;
-                self.algebra.union(members)
-            }
-            Node::Star(body) => self.term(body).map(|body| self.algebra.star(body))?,
-            Node::Repeat { body, min, max } => self.term(body).map(|body| self.algebra.repeat(body, min, max))?,
-            Node::Marked(mark, body) => self.term(body).map(|body| self.algebra.marked(mark, body))?,
-            _ => {
+            Node::And(..) | Node::Minus(..) => {
                 let mut graph = self.algebra.useful_moves(term)?;
                 graph.try_relabel(|label| self.term(label))?;
                 self.algebra.accepted_by(&graph)
+            }
+            _ => {
+                let inner = self.algebra.spelled_with(term).into_iter().filter_map(Part::term);
+                let inner = inner.map(|inner| Ok((inner, self.term(inner)?))).collect::<Search<HashMap<_, _>>>()?;
+                self.algebra.respelled(term, |part| inner[&part])
             }
         };
         self.terms.insert(term, image);
@@ -149,9 +143,24 @@ struct Merged {
 }
 
 impl Algebra {
+    /// A superset of a set that has grown, which can itself be outgrown only so often: any arrangement of its items.
+    pub fn coarsened(&mut self, before: Term, after: Term) -> Search<Term> {
+        let (known, mut items) = (self.items_in(before)?, self.items_in(after)?);
+        let new = self.items_without(&items, &known);
+        let new = self.alternatives(new.elements())?;
+        if !new.is_empty() {
+            let growing: Vec<ItemSet> =
+                new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
+            let growing = self.all_items_of(&growing);
+            items = self.merged_by_name(&items, growing.elements())?;
+        }
+        let item = self.item(items);
+        Ok(self.star(item))
+    }
+
     /// A superset of `items` that further nesting will not outgrow. Elements that are, or hold, one with a name in
     /// `growing` become one shape for each name, which holds any arrangement of what any of them held.
-    pub fn merged_by_name(&mut self, items: &ItemSet, growing: &Elements) -> Search<ItemSet> {
+    fn merged_by_name(&mut self, items: &ItemSet, growing: &Elements) -> Search<ItemSet> {
         self.question(|algebra| {
             let mut merging =
                 Merging { algebra, growing, merged: IndexMap::new(), seen: HashSet::default(), pending: Vec::new() };

@@ -77,7 +77,7 @@ impl Algebra {
                 let index = self.inhabitants.known.insert_full(clause.clone(), Known::default()).0;
                 self.budget.store(2);
                 let outcome =
-                    if self.inhabitants.searching.is_empty() { self.solve(index) } else { self.search_clause(index) };
+                    if self.inhabitants.searching.is_empty() { self.settle(index) } else { self.search_clause(index) };
                 // A caller with a budget of its own may go on, and must not take a broken-off search for a finished one.
                 if outcome.is_err() && !self.inhabitants.searching.is_empty() {
                     self.inhabitants.stale.insert(index);
@@ -97,7 +97,7 @@ impl Algebra {
     }
 
     /// Settles a new clause, and all that it leads to. If that fails, they are forgotten.
-    fn solve(&mut self, first: usize) -> Search<()> {
+    fn settle(&mut self, first: usize) -> Search<()> {
         let guesses = self.inhabitants.guesses;
         self.inhabitants.stale.insert(first);
         let mut outcome = Ok(());

@@ -17,6 +17,12 @@ pub(super) enum Part {
     Opaque(u32),
 }
 
+impl Part {
+    pub fn term(self) -> Option<Term> {
+        if let Part::Term(term) = self { Some(term) } else { None }
+    }
+}
+
 #[derive(Default)]
 pub struct Mentioned {
     /// Those that have elements.
@@ -29,32 +35,53 @@ pub struct Mentioned {
 type Parts = IndexSet<Part, foldhash::fast::FixedState>;
 
 impl Algebra {
-    fn parts_inside(&self, part: Part) -> Vec<Part> {
+    pub(super) fn parts_inside(&self, part: Part) -> Vec<Part> {
         let of_content = |content: Content| {
             self.facts_in(content.opaque).into_iter().map(Part::Opaque).chain([Part::Term(content.sequences)])
         };
-        let terms = match part {
-            Part::Shape(fact) => {
-                return self.shape(fact).map_or(Vec::new(), |shape| of_content(shape.content).collect());
-            }
-            Part::Opaque(fact) => return self.opaque(fact).parts.iter().flat_map(|part| of_content(part.0)).collect(),
+        match part {
+            Part::Shape(fact) => self.shape(fact).map_or(Vec::new(), |shape| of_content(shape.content).collect()),
+            Part::Opaque(fact) => self.opaque(fact).parts.iter().flat_map(|part| of_content(part.0)).collect(),
             Part::Term(term) if self.is_plainly_text(term) => Vec::new(),
-            Part::Term(term) => match *self.node(term) {
-                Node::Item(set) => {
-                    let groups = self.set(set).elements().groups();
-                    return groups.iter().flat_map(|group| self.facts_in(group.1)).map(Part::Shape).collect();
-                }
-                Node::Never | Node::Empty | Node::MarkEnd => Vec::new(),
-                Node::Concat(a, b) | Node::And(a, b) | Node::Minus(a, b) => vec![a, b],
-                Node::Union(ref members) => members.to_vec(),
-                Node::Star(body) | Node::Repeat { body, .. } | Node::Marked(_, body) => vec![body],
-                Node::State { graph, .. } => {
-                    let graph = self.graphs.get(graph);
-                    graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0).collect()
-                }
-            },
+            Part::Term(term) => self.spelled_with(term),
+        }
+    }
+
+    /// What is directly inside a term, as often as it is there.
+    pub(super) fn spelled_with(&self, term: Term) -> Vec<Part> {
+        let terms = match *self.node(term) {
+            Node::Item(set) => {
+                let groups = self.set(set).elements().groups();
+                return groups.iter().flat_map(|group| self.facts_in(group.1)).map(Part::Shape).collect();
+            }
+            Node::Never | Node::Empty | Node::MarkEnd => Vec::new(),
+            Node::Concat(a, b) | Node::And(a, b) | Node::Minus(a, b) => vec![a, b],
+            Node::Union(ref members) => members.to_vec(),
+            Node::Star(body) | Node::Repeat { body, .. } | Node::Marked(_, body) => vec![body],
+            Node::State { graph, .. } => {
+                let graph = self.graphs.get(graph);
+                graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0).collect()
+            }
         };
         terms.into_iter().map(Part::Term).collect()
+    }
+
+    /// The term with others in place of those directly inside it.
+    pub(super) fn respelled(&mut self, term: Term, new: impl Fn(Term) -> Term) -> Term {
+        match self.node(term).clone() {
+            Node::Never | Node::Empty | Node::MarkEnd | Node::Item(_) => term,
+            Node::Concat(a, b) => self.concat(new(a), new(b)),
+            Node::And(a, b) => self.and(new(a), new(b)),
+            Node::Minus(a, b) => self.minus(new(a), new(b)),
+            Node::Union(members) => self.union(members.iter().copied().map(new)),
+            Node::Star(body) => self.star(new(body)),
+            Node::Repeat { body, min, max } => self.repeat(new(body), min, max),
+            Node::Marked(mark, body) => self.marked(mark, new(body)),
+            Node::State { graph, state } => {
+                let graph = self.graphs.get(graph).starting_at(state, new);
+                self.accepted_by(&graph)
+            }
+        }
     }
 
     /// The parts reached from one, not going into any that `passes`, and for each the parts that it is inside.

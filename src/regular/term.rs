@@ -39,7 +39,16 @@ impl Term {
 
 /// A label that a caller puts on part of a term, to learn later which part of a word came from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Mark(pub u32);
+pub struct Mark(pub u32, pub Purpose);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Origin,
+    /// The part stands for an unknown of some equations.
+    Unknown,
+    /// The part is wider than the set that it stands for.
+    Approximation,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Node {
@@ -76,6 +85,18 @@ pub(super) struct Facts {
     pub inhabited: bool,
     /// If true, none of its sequences has an element.
     pub textual: bool,
+    /// It has the mark of an unknown, other than inside an element.
+    pub has_unknown: bool,
+    /// The number of such a mark of an approximation.
+    pub approximation: Option<u32>,
+}
+
+impl Facts {
+    /// With the marks of a part.
+    pub fn holding(self, part: Facts) -> Facts {
+        let approximation = self.approximation.or(part.approximation);
+        Facts { has_unknown: self.has_unknown || part.has_unknown, approximation, ..self }
+    }
 }
 
 pub struct Algebra {
@@ -167,6 +188,10 @@ impl Algebra {
                 (facts().any(|f| f.nullable), facts().any(|f| f.inhabited), facts().all(|f| f.textual))
             }
             Node::Star(body) | Node::Repeat { body, min: 0, .. } => (true, true, self.facts(body).textual),
+            Node::Marked(Mark(_, Purpose::Unknown), body) => return Facts { has_unknown: true, ..self.facts(body) },
+            Node::Marked(Mark(number, Purpose::Approximation), body) => {
+                return Facts { approximation: Some(number), ..self.facts(body) };
+            }
             Node::Repeat { body, .. } | Node::Marked(_, body) => return self.facts(body),
             Node::And(a, b) => {
                 let (a, b) = (self.facts(a), self.facts(b));
@@ -175,7 +200,16 @@ impl Algebra {
             Node::Minus(a, b) => (self.is_nullable(a) && !self.is_nullable(b), false, self.facts(a).textual),
             Node::State { graph, state } => return self.graphs.facts(graph, state),
         };
-        Facts { nullable, inhabited: inhabited || nullable, textual }
+        let own =
+            Facts { nullable, inhabited: inhabited || nullable, textual, has_unknown: false, approximation: None };
+        match *node {
+            Node::Concat(a, b) | Node::And(a, b) => own.holding(self.facts(a)).holding(self.facts(b)),
+            Node::Minus(inner, _) | Node::Star(inner) | Node::Repeat { body: inner, .. } => {
+                own.holding(self.facts(inner))
+            }
+            Node::Union(ref members) => members.iter().fold(own, |own, &member| own.holding(self.facts(member))),
+            _ => own,
+        }
     }
 
     /// Any one item of a set.
@@ -321,6 +355,11 @@ impl Algebra {
             }
             _ => self.intern(Node::Minus(kept, removed)),
         }
+    }
+
+    /// The mark of some part that is only an approximation.
+    pub fn approximation_in(&self, term: Term) -> Option<Mark> {
+        self.facts(term).approximation.map(|number| Mark(number, Purpose::Approximation))
     }
 
     /// The same set, labelled for [`Algebra::trace`].

@@ -41,7 +41,7 @@ fn random(algebra: &mut Algebra, rng: &mut fastrand::Rng, depth: u32) -> (Term, 
         4 | 5 => (algebra.star(a), repeated(&a_words, 0, LONGEST as u32)),
         6 => (algebra.and(a, b), &a_words & &b_words),
         7 => (algebra.minus(a, b), &a_words - &b_words),
-        8 => (algebra.marked(Mark(0), a), a_words),
+        8 => (algebra.marked(Mark(0, Purpose::Origin), a), a_words),
         9 => (algebra.simplify(a), a_words),
         _ => {
             let (min, extra) = (rng.u32(..3), rng.u32(..3));
@@ -148,7 +148,7 @@ fn an_element_is_not_text() {
 #[test]
 fn a_trace_finds_each_marked_stretch() {
     let algebra = &mut Algebra::default();
-    let (comma, field) = (algebra.text(","), algebra.marked(Mark(7), Term::STR));
+    let (comma, field) = (algebra.text(","), algebra.marked(Mark(7, Purpose::Origin), Term::STR));
     let row = algebra.sequence(&[field, comma, field]);
     let word: Vec<Item> = "ab,c".chars().map(Item::Char).collect();
     let ranges: Vec<_> = algebra.trace(row, &word).unwrap().into_iter().map(|origin| origin.range).collect();

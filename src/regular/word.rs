@@ -125,6 +125,10 @@ impl fmt::Display for Word {
 }
 
 impl Item {
+    pub fn char(&self) -> Option<char> {
+        if let Item::Char(c) = *self { Some(c) } else { None }
+    }
+
     pub fn cost(&self) -> Cost {
         match self {
             Item::Char(c) => Cost { size: 1, obscurity: obscurity(*c) },

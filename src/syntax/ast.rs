@@ -68,6 +68,7 @@ pub enum StatementKind {
         name: Name,
         dtd: bool,
     },
+    Input(Pattern),
     Output(Pattern),
     Prove {
         left: Pattern,

@@ -13,6 +13,7 @@ mod skim;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod walk;
 
 use crate::diagnostic::{Diagnostic, FileId};
 use lower::Lowering;

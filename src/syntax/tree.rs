@@ -19,7 +19,7 @@ kinds! {
     Let Var If Else While For In Break Continue Return Match Is Has Rewrite Scan Fn Prints
     And Or Not True False Prove Typeof
     /// Keywords only where a declaration starts.
-    Pub Opaque Type Use Dtd As Output
+    Pub Opaque Type Use Dtd As Input Output
 
     Int Float Regex Quote StringText HoleOpen XmlName
     OpenParen CloseParen OpenBracket CloseBracket OpenBrace CloseBrace
@@ -37,7 +37,7 @@ kinds! {
 
     Root Block Name Path Parameters Parameter TypeParameters TypeArguments Arguments
     Annotation Returns Effect Arms Arm Guard Hole Field Tags Attribute Content
-    LetStatement VarStatement Assignment TypeDeclaration UseDeclaration OutputDeclaration Proof ExprStatement
+    LetStatement VarStatement Assignment TypeDeclaration UseDeclaration InputDeclaration OutputDeclaration Proof ExprStatement
 
     FnDeclaration WhileLoop ForLoop
     IfExpr MatchExpr BlockExpr Closure

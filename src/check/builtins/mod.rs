@@ -282,9 +282,7 @@ impl<'a> Checker<'a> {
         if !matches!(written.kind, ast::PatternKind::Wildcard) {
             return self.written_type(written);
         }
-        let error = Diagnostic::error(Code::Syntax, written.span, "inferring a type with `[_]` is not supported");
-        self.report(error.help(r"write the type out, as in `lines[/\d+/]()`"));
-        Type::Error
+        self.attempt(written.span, |checker| checker.covered_type(written.span)).unwrap_or(Type::Error)
     }
 
     fn count_arguments(&mut self, call: &Call) -> Outcome<()> {
@@ -323,7 +321,11 @@ impl<'a> Checker<'a> {
         };
         match Typed::stranded(&mut call.arguments, call.span) {
             Some(stranded) => Ok(stranded),
-            None => rule(self, call),
+            None => {
+                let given = Type::Tuple(call.arguments.iter().map(|argument| argument.ty.clone()).collect());
+                let value = rule(self, call)?;
+                Ok(Typed { ty: self.derived_from(&given, value.ty), ..value })
+            }
         }
     }
 

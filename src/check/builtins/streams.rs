@@ -3,6 +3,7 @@
 use super::{Call, Entry, entry, stream};
 use crate::check::checker::{Checker, Outcome};
 use crate::check::expr::Typed;
+use crate::check::input::Portion;
 use crate::check::program::{Builtin, Expr, MatcherId, Source, TextMatcher};
 use crate::check::reading::{Column, Content, Expected, Stream, Unit};
 use crate::check::types::Type;
@@ -37,7 +38,9 @@ impl Checker<'_> {
         if self.sets.is_subset(given, set)? {
             return Ok(None);
         }
-        let spelling = written.map(|span| self.sources.snippet(span).to_owned()).filter(|text| !text.contains('\n'));
+        let spelling = written
+            .map(|span| self.sources.snippet(span).to_owned())
+            .filter(|text| !text.contains('\n') && text != "_");
         let name = spelling.unwrap_or_else(|| self.describe_set(set));
         Ok(Some(Expected { matcher: self.recogniser(set)?, name }))
     }
@@ -76,6 +79,9 @@ fn read(checker: &mut Checker, call: Call, given: Term, untyped: Builtin) -> Out
     checker.current.conduct.reads.get_or_insert(call.span);
     let (expected, ty) = held_to_type(checker, &call, given)?;
     let all = untyped == Builtin::ReadAll;
+    if let Type::Sequence(texts) = ty {
+        checker.perform_read(if all { Portion::Rest } else { Portion::Line }, texts, call.span);
+    }
     call.gives(expected.map_or(untyped, |expected| Builtin::ReadTyped { all, expected }), ty)
 }
 

@@ -8,6 +8,7 @@ use super::{Call, Entry, entry, stream};
 use crate::check::checker::{Checker, Outcome};
 use crate::check::describe::literal;
 use crate::check::expr::Typed;
+use crate::check::input::Taking;
 use crate::check::program::{Builtin, Expr, MatcherId, OnTrees, Source};
 use crate::check::reading::{Stream, Unit};
 use crate::check::types::Type;
@@ -139,6 +140,7 @@ fn wanted_element(checker: &mut Checker, call: &Call) -> Outcome<(MatcherId, Typ
 fn read(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     checker.current.conduct.reads.get_or_insert(call.span);
     let (matcher, ty) = wanted_element(checker, &call)?;
+    checker.perform_turn(Taking::Parsed, call.span);
     call.gives(Builtin::ReadDocument(matcher), ty)
 }
 

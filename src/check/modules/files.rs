@@ -195,10 +195,11 @@ fn cycle(written: &Name, names: Vec<String>) -> Diagnostic {
 }
 
 fn out_of_place(statement: &Statement) -> Option<Diagnostic> {
-    use StatementKind::{Assign, Expr, For, Function, Let, Output, Prove, Type, Use, Var, While};
+    use StatementKind::{Assign, Expr, For, Function, Input, Let, Output, Prove, Type, Use, Var, While};
     let (what, help) = match statement.kind {
         Function { .. } | Type { .. } | Use { .. } | Prove { .. } | Let { .. } => return None,
         Var { .. } => ("a `var`", "declare it with `let`, or keep it in the script and pass it to the functions"),
+        Input(_) => ("an `input`", "move it to the script"),
         Output(_) => ("an `output`", "move it to the script; a function makes its own promise with `prints`"),
         Assign { .. } | While { .. } | For { .. } | Expr(_) => {
             ("a statement", "move it into a `pub fn`, and call that from the script")

@@ -34,6 +34,7 @@ pub struct Used {
 impl<'a> Checker<'a> {
     /// Gives the code that sets their `let`s.
     pub fn check_modules(&mut self, files: &'a Files) -> Vec<Expr> {
+        self.modules.checked.clear();
         self.modules.targets = Some(&files.targets);
         self.modules.dtds = files.dtds.iter().cloned().map(DtdTypes::new).collect();
         let check = |tree| {

@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
                 let help = "tell the elements apart by their tags or attributes, each in an arm of its own";
                 return self.refuse(Diagnostic::error(Code::BreaksAbstraction, name.span, message).help(help));
             };
-            Ok(ty)
+            Ok(self.derived_from(&Type::Sequence(subject), ty))
         });
         typed.collect()
     }

@@ -6,13 +6,14 @@ use super::space::{Space, Split};
 use super::structure::Test;
 use crate::check::checker::{Checker, Outcome};
 use crate::check::conditions::{Bindings, Branch, Condition, Side, followed_by};
-use crate::check::effect::Effect;
+use crate::check::effect::{Effect, Ways};
 use crate::check::expr::{Typed, Want};
 use crate::check::program::{Arm, Expr, Local, Pattern};
 use crate::check::scope::Mutability;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
+use crate::regular::Term;
 use crate::syntax::ast::{self, PatternKind};
 
 const WHOLE_VALUE: &str = "a pattern matches the whole value; change it, or remove it";
@@ -118,7 +119,7 @@ impl<'a> Checker<'a> {
         }
         let holds = self.narrowed_side(variable, &value.ty, split.as_ref().map(|split| &split.taken), bindings);
         let fails = self.narrowed_side(variable, &value.ty, split.as_ref().map(|split| &split.left), Vec::new());
-        Condition { code: self.is_code(value.code, code, pattern.span), holds, fails }
+        Condition { code: self.is_code(value.code, code, pattern.span), holds, fails, learned: [Term::EMPTY; 2] }
     }
 
     /// Binds a pattern that must match, in the current frame from an offset. A bare name gives an `Expr::Let`.
@@ -126,6 +127,7 @@ impl<'a> Checker<'a> {
         if let PatternKind::Bind { name, inner: None } = &pattern.kind {
             let local = self.declare(name.span, value.ty, Mutability::Fixed);
             self.scopes.bind(&name.text, local, from, true);
+            self.name_read(value.span, local);
             return Expr::Let(local, Box::new(value.code));
         }
         let spaces = self.all_values(&value.ty);
@@ -148,6 +150,7 @@ impl<'a> Checker<'a> {
         want: Want,
         span: Span,
     ) -> Outcome<Typed> {
+        self.cover_by_arms(subject, arms);
         let value = self.value(subject);
         let head = Span { end: subject.span.end, ..span };
         let CheckedArms { arms, ty, .. } =
@@ -169,6 +172,7 @@ impl<'a> Checker<'a> {
     ) -> Outcome<CheckedArms> {
         let (fork, all) = (self.fork(), self.all_values(&subject.ty));
         let (mut left, mut sure) = (all.clone(), true);
+        let (read, mut taken) = (self.read_matched(subject, variable), Vec::new());
         let (mut heads, mut branches, mut guard_effects) = (Vec::new(), Vec::<Branch>::new(), Vec::new());
         for arm in arms {
             let Tried { code, bindings, split } = self.try_pattern(&arm.pattern, Position::Test, subject, &left);
@@ -178,9 +182,10 @@ impl<'a> Checker<'a> {
             }
             let mut side =
                 self.narrowed_side(variable, &subject.ty, split.as_ref().map(|split| &split.taken), bindings);
+            taken.push(split.as_ref().filter(|_| read.is_some()).map_or(Vec::new(), |split| split.taken.clone()));
             let (mut untaken, moment) = (self.flow.clone(), self.scopes.now());
             let guard = arm.guard.as_ref().map(|guard| {
-                let (Condition { code, holds, fails }, effect) =
+                let (Condition { code, holds, fails, .. }, effect) =
                     self.on_side(&side, |checker| checker.capture(|checker| checker.condition(guard)));
                 side = Side {
                     flow: holds.flow,
@@ -213,6 +218,16 @@ impl<'a> Checker<'a> {
                 false => "add an arm for it, or a last `_ => …` for all the rest",
             };
             self.attempt(span, |checker| checker.require_nothing_left(&left, &subject.ty, span, "this `match`", help));
+        }
+        match read {
+            Some(read) if sure && guard_effects.iter().flatten().all(|guard| guard.input == Ways::NOTHING) => {
+                for (branch, spaces) in branches.iter_mut().zip(taken.iter().chain([&left])) {
+                    let texts = Space::union(spaces, &mut self.sets);
+                    branch.effect = self.split_read(read, texts, branch.effect);
+                }
+            }
+            Some(read) => self.undo_split(read),
+            None => {}
         }
         self.perform_arms(&branches, &guard_effects);
         self.rejoin(fork, branches.iter().map(|branch| branch.flows.clone()).collect());
@@ -285,7 +300,9 @@ impl<'a> Checker<'a> {
             }
         }
         let label = format!("the value has the type {}", self.describe(ty));
-        self.refuse(error.label(label).help(help))
+        let approximate = ty.sets().into_iter().map(|set| set.1).find(|&set| self.sets.approximation_in(set).is_some());
+        let error = self.with_approximation(error.label(label).help(help), approximate.unwrap_or(Term::NEVER));
+        self.refuse(error)
     }
 
     fn dead_arm(&mut self, pattern: &'a ast::Pattern, subject: &Typed, all: &[Space]) {

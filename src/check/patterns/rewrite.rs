@@ -18,6 +18,7 @@ use crate::syntax::ast;
 /// The checked parts that `rewrite` and `scan` share.
 struct Sweep {
     subject: Box<Expr>,
+    whole: Type,
     matcher: MatcherId,
     matches: Matches,
     branches: Vec<Branch>,
@@ -29,11 +30,13 @@ fn bodies(branches: Vec<Branch>) -> Vec<Expr> {
 
 impl<'a> Checker<'a> {
     pub fn rewrite(&mut self, subject: &'a ast::Expr, arms: &'a [ast::Arm], span: Span) -> Outcome<Typed> {
-        let Sweep { subject, matcher, matches, branches } = self.sweep(subject, arms, "rewrite", span)?;
+        let Sweep { subject, whole, matcher, matches, branches } = self.sweep(subject, arms, "rewrite", span)?;
         let results: Vec<_> =
             branches.iter().map(|branch| self.sequence_set(&branch.value, "what replaces a match")).collect();
         let results: Vec<Term> = results.into_iter().collect::<Outcome<_>>()?;
         let ty = Type::Sequence(matches.rewritten(&mut self.sets, &results)?);
+        let sources = Type::Tuple([whole].into_iter().chain(results.into_iter().map(Type::Sequence)).collect());
+        let ty = self.derived_from(&sources, ty);
         Ok(Typed { code: Expr::Rewrite { subject, matcher, arms: bodies(branches) }, ty, span })
     }
 
@@ -83,7 +86,7 @@ impl<'a> Checker<'a> {
         let effect = Effect::any_of(&effects, &mut self.sets).repeated(&mut self.sets);
         self.perform(effect);
         let (matcher, matches) = found.ok_or(Stop::Reported)?;
-        Ok(Sweep { subject: Box::new(subject.code), matcher, matches, branches })
+        Ok(Sweep { subject: Box::new(subject.code), whole: subject.ty, matcher, matches, branches })
     }
 
     /// Advice on a pattern that matches no part of any value of a type.

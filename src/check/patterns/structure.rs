@@ -57,6 +57,12 @@ impl<'a> Checker<'a> {
         Ok(Test::Text(pattern, set))
     }
 
+    /// All the sequences that a pattern matches.
+    pub fn matched_set(&mut self, pattern: &'a Pattern) -> Outcome<Term> {
+        let text = self.text_pattern(pattern)?;
+        Ok(language(&mut self.sets, &text.ordered)?)
+    }
+
     pub(super) fn read_pattern(&mut self, pattern: &'a Pattern, subject: &Type) -> Outcome<Test<'a>> {
         // A subject that has no values is of every kind, so there the pattern decides.
         let any_kind = subject.is_never();

@@ -6,11 +6,7 @@ use crate::diagnostic::{Sources, render};
 fn checked(script: &str) -> (Checked, String) {
     let mut sources = Sources::default();
     let file = sources.add("script.rlm", script);
-    let checked = check(
-        &mut sources,
-        Entry::Script(file),
-        Options { given_types: &[], loader: None, budget: 1, describe_types: true, take_notes: false },
-    );
+    let checked = check(&mut sources, Entry::Script(file), Options { describe_types: true, ..Options::default() });
     let said = checked.diagnostics.iter().map(|diagnostic| render(diagnostic, &sources, false) + "\n").collect();
     (checked, said)
 }
@@ -33,7 +29,8 @@ macro_rules! snapshots {
     )*};
 }
 
-snapshots!(first_slips element_errors element_advice shown_elements escape_advice output_errors pattern_errors type_errors name_errors shown_types);
+snapshots!(input_errors recursion first_slips element_errors element_advice shown_elements);
+snapshots!(escape_advice output_errors pattern_errors type_errors name_errors shown_types);
 
 #[test]
 fn proofs_hold() {
@@ -76,11 +73,7 @@ fn costly_exact_types_are_found_only_when_they_matter() {
     let said = |script: &str| {
         let mut sources = Sources::default();
         let file = sources.add("script.rlm", script);
-        let checked = check(
-            &mut sources,
-            Entry::Script(file),
-            Options { budget: 1, describe_types: false, take_notes: false, given_types: &[], loader: None },
-        );
+        let checked = check(&mut sources, Entry::Script(file), Options::default());
         checked.diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>()
     };
     let hopeless = "if read_line() is /[ab]{20}a(?<middle>[ab]*)a[ab]{20}/";

@@ -133,6 +133,7 @@ impl Lowering {
             Kind::UseDeclaration => {
                 StatementKind::Use { path: self.name(&first)?, name: self.name(&last)?, dtd: has_leaf(node, Kind::Dtd) }
             }
+            Kind::InputDeclaration => StatementKind::Input(self.pattern(&first)),
             Kind::OutputDeclaration => StatementKind::Output(self.pattern(&first)),
             Kind::Proof => StatementKind::Prove {
                 left: self.pattern(&first),

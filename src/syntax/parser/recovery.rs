@@ -113,13 +113,6 @@ impl Parser<'_> {
         self.node(Kind::Error, |p| p.expected(what));
     }
 
-    /// Fails, but reports each form only once.
-    pub(super) fn unsupported(&mut self, what: &str, help: &str) {
-        let diagnostic = error(self.span_of(self.token), format!("{what} not supported")).help(help);
-        let said = self.diagnostics.iter().any(|earlier| earlier.message == diagnostic.message);
-        self.node(Kind::Error, |p| if said { p.stop() } else { p.fail(diagnostic) });
-    }
-
     /// Whether the next token ends the innermost bracket, rightly or by closing one around it.
     pub(super) fn at_closer(&self) -> bool {
         self.token.kind == Kind::End || self.closes_something(self.token.kind)

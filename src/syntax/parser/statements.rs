@@ -207,7 +207,11 @@ impl Parser<'_> {
                 self.type_expression();
                 return Kind::OutputDeclaration;
             }
-            _ => self.unsupported("`input` declarations are", "test each line with `match` or `is`"),
+            _ => {
+                self.bump_as(Kind::Input);
+                self.type_expression();
+                return Kind::InputDeclaration;
+            }
         }
         Kind::Error
     }

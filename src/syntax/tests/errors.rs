@@ -143,11 +143,6 @@ fn refused_regexes() {
 }
 
 #[test]
-fn unsupported_forms() {
-    insta::assert_snapshot!(one_error_each(&["input Line*"]));
-}
-
-#[test]
 fn slips_in_elements() {
     insta::assert_snapshot!(one_error_each(&[
         "let x = <a>text</a>",
