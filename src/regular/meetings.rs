@@ -1,6 +1,8 @@
 //! Which contents face each other when two sets are read side by side: Vouillon's type propagation, one level of
 //! elements at a time. It shows what a pattern would look into, and what a type variable stands for.
 
+use std::collections::hash_map::Entry;
+
 use super::formula::Formula;
 use super::items::Elements;
 use super::shapes::Content;
@@ -27,9 +29,9 @@ impl Algebra {
                 algebra.spend(ours.len() * theirs.len())?;
                 for &(set, rest) in ours.iter() {
                     for &(test, next) in if algebra.is_empty(rest)? { &[] } else { &theirs[..] } {
-                        if !met.contains_key(&(set, test)) {
+                        if let Entry::Vacant(unmet) = met.entry((set, test)) {
                             let found = algebra.item_meetings(&algebra.shared_set(set), &algebra.shared_set(test))?;
-                            met.insert((set, test), !found.is_empty() || algebra.true_overlap(set, test)?.is_some());
+                            unmet.insert(!found.is_empty() || algebra.true_overlap(set, test)?.is_some());
                             meetings.extend(found);
                         }
                         edges.extend(met[&(set, test)].then_some((Term::EMPTY, (rest, next))));
