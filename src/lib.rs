@@ -16,6 +16,8 @@ mod formats;
 
 mod check;
 
+mod reference;
+
 mod runtime;
 
 mod cli;

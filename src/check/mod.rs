@@ -30,7 +30,6 @@ mod input_claims;
 mod loops;
 mod modules;
 mod named;
-#[allow(dead_code)]
 pub mod notes;
 mod operators;
 mod output;

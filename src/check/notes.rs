@@ -4,7 +4,7 @@
 //! the one before it noted.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -13,6 +13,7 @@ use super::calls::Meaning;
 use super::checker::Checker;
 use super::effect::{Effect, Way};
 use super::expr::{Typed, Want};
+pub use super::patterns::bound_names;
 pub use super::types::{Signature, Type};
 use crate::diagnostic::Span;
 use crate::formats::dtd::Dtd;
@@ -33,6 +34,8 @@ pub struct Notes {
     pub binders: HashMap<Span, Type>,
     /// What each use of a name means, by the span of its last part.
     pub names: BTreeMap<Span, Resolved>,
+    /// The full names of the built-ins among them.
+    pub builtins: BTreeSet<String>,
     /// What each written type stands for.
     pub written: HashMap<Span, Type>,
     /// For each call of a built-in that is written in Relam, the name of the standard function that it runs.
@@ -138,7 +141,10 @@ impl Checker<'_> {
         let resolved = match *meaning {
             Meaning::Variable(local) => Resolved::Variable(self.scopes.variable(local).span),
             Meaning::Function(function) => Resolved::Function(self.functions.named[function].name.span),
-            Meaning::Builtin(_) => Resolved::Builtin,
+            Meaning::Builtin(entry) => {
+                notes.builtins.insert(entry.name().into());
+                Resolved::Builtin
+            }
         };
         notes.names.insert(span, resolved);
     }

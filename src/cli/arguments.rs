@@ -3,6 +3,7 @@
 use super::given_types::GivenTypes;
 use super::limits::Limits;
 use super::reading::Reading;
+use super::trace::{self, Trace};
 use super::writing::Writing;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand};
@@ -65,6 +66,12 @@ pub enum Command {
     /// Check scripts without running them
     #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
     Check(Check),
+    /// Run a script slowly, and show each step on standard error
+    #[command(after_help = trace::EXAMPLES)]
+    #[command(
+        override_usage = "relam trace [OPTIONS] FILE [INPUT]...\n       relam trace [OPTIONS] -e SOURCE [INPUT]..."
+    )]
+    Trace(Trace),
     /// Check XML documents against a DTD
     #[command(after_help = VALIDATE_STATUS)]
     Validate(Validate),
@@ -164,7 +171,7 @@ pub struct Validate {
     pub limits: Limits,
 }
 
-fn named_text(argument: &str) -> Result<(String, String), &'static str> {
+pub fn named_text(argument: &str) -> Result<(String, String), &'static str> {
     match argument.split_once('=') {
         Some((name, text)) if !name.is_empty() => Ok((name.to_owned(), text.to_owned())),
         _ => Err("expected a name, `=` and a text, as in `--arg who=world`"),

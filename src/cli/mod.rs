@@ -11,6 +11,7 @@ mod reading;
 mod rejects;
 mod replacement;
 mod terminal;
+mod trace;
 mod validate;
 mod writing;
 
@@ -22,6 +23,7 @@ use arguments::{Command, Each, Run, Setting};
 use files::Script;
 use loader::Disk;
 use rejects::RejectsFile;
+use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::{env, process, thread};
@@ -45,6 +47,7 @@ pub fn main() -> ! {
             Command::Run(command) => run(command, &mut sources),
             Command::Each(command) => each(command, &mut sources),
             Command::Check(command) => checking::check_all(command, &mut sources),
+            Command::Trace(command) => trace::trace(command, &mut sources),
             Command::Validate(command) => validate::validate(command, &mut sources),
         };
         process::exit(status.into())
@@ -61,15 +64,25 @@ pub fn main() -> ! {
 }
 
 fn run(Run { source, file, mut setting }: Run, sources: &mut Sources) -> Outcome {
+    let (script, path) = script_to_run(source, file, &mut setting.inputs, sources)?;
+    execute(Entry::Script(script), path.as_deref(), setting, sources)
+}
+
+/// The script, and its path if it has one. After `-e`, what was taken for its file is the first input.
+fn script_to_run(
+    source: Option<OsString>,
+    file: Option<PathBuf>,
+    inputs: &mut Vec<PathBuf>,
+    sources: &mut Sources,
+) -> Outcome<(FileId, Option<PathBuf>)> {
     let (script, path) = match source {
         Some(source) => {
-            setting.inputs.splice(..0, file);
+            inputs.splice(..0, file);
             (Script::inline("-e", source), None)
         }
         None => (Script::read(file.as_deref().unwrap_or(Path::new("")))?, file),
     };
-    let entry = Entry::Script(load(script, sources, terminal::report)?);
-    execute(entry, path.as_deref(), setting, sources)
+    Ok((load(script, sources, terminal::report)?, path))
 }
 
 fn each(Each { arms, keep, begin, end, setting }: Each, sources: &mut Sources) -> Outcome {

@@ -147,7 +147,7 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
 }
 
 impl Entry {
-    fn name(&self) -> &'static str {
+    pub fn name(&self) -> &'static str {
         self.usage.split(['[', '(']).next().unwrap_or(self.usage)
     }
 
@@ -282,7 +282,9 @@ impl<'a> Checker<'a> {
         if !matches!(written.kind, ast::PatternKind::Wildcard) {
             return self.written_type(written);
         }
-        self.attempt(written.span, |checker| checker.covered_type(written.span)).unwrap_or(Type::Error)
+        let ty = self.attempt(written.span, |checker| checker.covered_type(written.span)).unwrap_or(Type::Error);
+        self.note(|notes| _ = notes.written.insert(written.span, ty.clone()));
+        ty
     }
 
     fn count_arguments(&mut self, call: &Call) -> Outcome<()> {
