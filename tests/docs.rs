@@ -7,6 +7,7 @@
 //!   error together must be the text that follows. `cargo run --release --` stands for the built `relam`.
 //! - A `shell` block does the same job with other tools, and must print what the last command did. It is passed
 //!   over where one of them is not installed.
+//! - Each script that a block has or a command runs must also do the same under `relam trace --verify`.
 //! - Blocks in any other language, such as `sh` or `awk`, are only shown.
 #![cfg(unix)]
 
@@ -64,6 +65,26 @@ fn shell(command: &str, folder: &Path) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+/// A report, if the scripts that a command runs print or end otherwise when they are traced.
+fn disagreement(command: &str, folder: &Path) -> Option<String> {
+    const ONLY_FOR_RUN: [&str; 5] = ["--rejects", "--output", "--in-place", "--jobs", "--limit"];
+    let runs_script = ["relam run", "relam -e", ".rlm"].iter().any(|sign| command.contains(sign));
+    if !runs_script || ONLY_FOR_RUN.iter().any(|flag| command.contains(flag)) {
+        return None;
+    }
+    let [ran, traced] = ["run", "trace --verify"].map(|how| {
+        let relam = format!(
+            r#"relam() {{
+                case $1 in run) shift ;; -e | *.rlm) ;; *) command relam "$@"; return ;; esac
+                command relam {how} "$@" 2> steps.$$; status=$?
+                grep -B8 'a bug in Relam' steps.$$ >&2; rm -f steps.$$; echo "status $status" >> statuses
+            }}"#
+        );
+        shell(&format!("{relam}\n: > statuses\n{command}\nsort statuses; rm statuses"), folder)
+    });
+    (ran != traced).then(|| format!("$ {command}\n--- run\n{ran}--- traced\n{traced}"))
+}
+
 fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
 }
@@ -84,6 +105,7 @@ fn run_page(page: &Path) -> (usize, Vec<String>) {
             ["shell"] => vec![(block.body.join("\n"), last_expected.clone())],
             ["relam"] => {
                 save("block.rlm");
+                faults.extend(disagreement("relam block.rlm examples/access.log", folder));
                 vec![("relam check block.rlm".to_owned(), String::new())]
             }
             [_, name] => {
@@ -95,6 +117,7 @@ fn run_page(page: &Path) -> (usize, Vec<String>) {
         for (command, expected) in runs {
             count += 1;
             let printed = shell(&command, folder);
+            faults.extend(disagreement(&command, folder).filter(|_| block.heading == ["console"]));
             if block.heading == ["shell"] && printed.contains("not found") {
                 continue;
             }

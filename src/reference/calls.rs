@@ -55,6 +55,11 @@ pub fn full_name(path: &Path) -> String {
     }
 }
 
+/// What a step calls a function, given the source that names it.
+fn called(source: String) -> String {
+    if source.starts_with("fn(") { "closure".into() } else { source }
+}
+
 impl<'a> Machine<'a> {
     pub fn hoist(&mut self, block: &'a Block) {
         for statement in &block.statements {
@@ -213,7 +218,9 @@ impl<'a> Machine<'a> {
         let outcome = loop {
             if shown {
                 let Application { arguments, callee, span, .. } = &application;
-                self.step(Rule::App, *span, |quote| format!("{}({}){remark}", quote(*callee), joined(arguments, ", ")));
+                self.step(Rule::App, *span, |quote| {
+                    format!("{}({}){remark}", called(quote(*callee)), joined(arguments, ", "))
+                });
             }
             (self.indent, remark) = (indent + usize::from(shown), ", a tail call");
             match self.enter(application, &mut duties) {
@@ -230,7 +237,7 @@ impl<'a> Machine<'a> {
         self.discharge(duties, &outcome)?;
         let result = outcome?;
         if shown {
-            self.step(Rule::Return, span, |quote| format!("{} → {result}", quote(callee)));
+            self.step(Rule::Return, span, |quote| format!("{} → {result}", called(quote(callee))));
         }
         Ok(result)
     }

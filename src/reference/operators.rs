@@ -42,9 +42,9 @@ impl<'a> Machine<'a> {
             }
         };
         let result = settled.cloned();
-        self.step(Rule::Operator, span, |quote| {
-            let result = result.as_ref().map_or_else(|| quote(right.span), Value::to_string);
-            format!("{left} {} {} → {result}", symbol(op), quote(right.span))
+        self.step(Rule::Operator, span, |_| match &result {
+            Some(result) => format!("{left} {} … → {result}", symbol(op)),
+            None => format!("{left} {} … goes on to its right side", symbol(op)),
         });
         result.map_or_else(|| self.evaluate(right, tail), Ok)
     }
