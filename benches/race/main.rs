@@ -76,14 +76,27 @@ fn report(options: &Options) -> io::Result<()> {
     scaling::report(options, &chosen, scratch.path())?;
 
     println!("\n| Latency | Median of {LATENCY_RUNS} runs |\n| --- | ---: |");
+    let [long, longer] = [10, 100].map(|parts| (parts, scratch.path().join(format!("report{parts}.rlm"))));
+    for (parts, path) in [&long, &longer] {
+        std::fs::write(path, report_script(*parts)?)?;
+    }
     for program in [
         Program::new("A one-liner, on empty input", &[RELAM, "each", r#"key "=" value => (value, key)"#], &[]),
         Program::new("Checking the json script", &[RELAM, "check"], &[&script("json")]),
+        Program::new("Checking a script of 1,000 lines", &[RELAM, "check"], &[&long.1]),
+        Program::new("Checking a script of 10,000 lines", &[RELAM, "check"], &[&longer.1]),
     ] {
         let times = (0..LATENCY_RUNS).map(|_| program.seconds()).collect::<io::Result<_>>()?;
         println!("| {} | {:.1} ms |", program.name, median(times) * 1e3);
     }
     Ok(())
+}
+
+/// A script of a hundred lines for each part, with one promise about all that it prints.
+fn report_script(parts: usize) -> io::Result<String> {
+    let part = std::fs::read_to_string(script("report_part"))?;
+    let parts = (1..=parts).map(|number| part.replace("NN", &number.to_string()));
+    Ok(["output (json::Object \"\\n\")*\n".to_owned()].into_iter().chain(parts).collect())
 }
 
 fn relam_on(workload: &Workload, input: &Path) -> Program {

@@ -1,6 +1,6 @@
 //! Reading a form off a term: by names where they fit, by its own spelling, or from its automaton.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::form::Form;
 use super::show::{Level, NAMING_STEPS, as_type};
@@ -25,7 +25,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(algebra: &'a mut Algebra, names: &'a [(String, Term)]) -> Self {
-        Reader { algebra, names, fuel: 4 * LARGEST_FORM, inside: Vec::new(), sketch: None }
+        Reader { algebra, names, fuel: 6 * LARGEST_FORM, inside: Vec::new(), sketch: None }
     }
 
     /// The shortest way found to write a set.
@@ -190,13 +190,27 @@ impl<'a> Reader<'a> {
             Node::And(..) | Node::Minus(..) if let Some(rest) = self.essential(term) => self.form(rest)?,
             Node::And(a, b) => Form::Operator(Box::new(self.form(a)?), '&', Box::new(self.form(b)?)),
             Node::Minus(a, b) => Form::Operator(Box::new(self.form(a)?), '-', Box::new(self.form(b)?)),
-            Node::State { graph, state } => self.eliminate_states(&self.algebra.graphs.get(graph), state)?,
+            Node::State { graph, state } => {
+                let graph = self.algebra.graphs.get(graph);
+                let labels = graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0);
+                let labels = labels.take_while(|_| graph.len() <= LARGEST_GRAPH).collect::<BTreeSet<_>>();
+                let labels = labels.into_iter().map(|label| Some((label, self.form(label)?))).collect::<Option<_>>()?;
+                let forms = [false, true].map(|ends_last| self.eliminate_states(&graph, state, &labels, ends_last));
+                forms.into_iter().flatten().min_by_key(Form::size)?
+            }
         };
         (form.size() <= LARGEST_FORM).then_some(form)
     }
 
-    /// Removes states one by one, always the one that copies least, rerouting the paths through it.
-    fn eliminate_states(&mut self, graph: &Graph, start: u32) -> Option<Form> {
+    /// Removes states one by one, always the one that copies least, rerouting the paths through it. If
+    /// `ends_last`, accepting states stay longest, so that what repeats is a whole line or entry.
+    fn eliminate_states(
+        &mut self,
+        graph: &Graph,
+        start: u32,
+        labels: &BTreeMap<Term, Form>,
+        ends_last: bool,
+    ) -> Option<Form> {
         if graph.len() > LARGEST_GRAPH {
             return None;
         }
@@ -208,7 +222,7 @@ impl<'a> Reader<'a> {
         };
         for state in graph.states() {
             for &(label, to) in graph.from(state) {
-                add(&mut edges, (state, to), self.form(label)?)?;
+                add(&mut edges, (state, to), labels[&label].clone())?;
             }
             if graph.accepts(state) {
                 edges.insert((state, exit), Form::EMPTY);
@@ -222,7 +236,8 @@ impl<'a> Reader<'a> {
                 degrees[to as usize].0 += 1;
             }
             let cost = |&at: &usize| degrees[remaining[at] as usize].0 * degrees[remaining[at] as usize].1;
-            let cheapest = (0..remaining.len()).min_by_key(cost)?;
+            let cheapest =
+                (0..remaining.len()).min_by_key(|at| (ends_last && graph.accepts(remaining[*at]), cost(at)))?;
             self.fuel = self.fuel.checked_sub(cost(&cheapest))?;
             let state = remaining.remove(cheapest);
             let looping = edges.remove(&(state, state)).map_or(Form::EMPTY, |body| Form::repeat(body, 0, None));
