@@ -39,6 +39,35 @@ fn each_example_prints_what_is_expected() {
     }
 }
 
+/// A function's header, without what follows its parameters.
+fn without_annotations(line: &str) -> String {
+    let mut depth = 0;
+    let after = line.find(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ')' && depth == 0
+    });
+    match after.zip(line.find(" { ").or(line.strip_suffix(" {").map(str::len))) {
+        Some((after, body)) if line.starts_with("fn ") && after < body => {
+            format!("{}){}\n", &line[..after], &line[body..])
+        }
+        _ => format!("{line}\n"),
+    }
+}
+
+#[test]
+fn the_examples_need_no_result_or_effect_annotation() {
+    let scratch = tempfile::tempdir().unwrap();
+    for name in ["booleans", "escape_stream", "list_filter", "lists", "numbers", "verify_input", "generic_trees"] {
+        let annotated = fs::read_to_string(format!("{EXAMPLES}/{name}.rlm")).unwrap();
+        let bare: String = annotated.lines().map(without_annotations).collect();
+        assert!(!bare.lines().any(|line| line.starts_with("fn ") && line.contains(" prints ")), "{bare}");
+        let script = scratch.path().join("bare.rlm");
+        fs::write(&script, bare).unwrap();
+        let expected = fs::read_to_string(format!("{EXAMPLES}/expected/{name}.out")).unwrap();
+        assert_eq!(run(&script, Path::new(EXAMPLES), input_of(name)), (expected, String::new()), "{name}");
+    }
+}
+
 /// The records that access_log.rlm makes of some lines, and what it reports.
 fn convert(lines: &[&str]) -> (Vec<Value>, String) {
     let scratch = tempfile::tempdir().unwrap();

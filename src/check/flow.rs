@@ -12,29 +12,49 @@ use crate::diagnostic::Span;
 #[derive(Clone, Default)]
 pub struct Flow {
     pub unreachable: bool,
-    /// Narrowed variables and inferred `var`s. Any other has the type it was declared with.
-    types: Rc<BTreeMap<Local, Type>>,
+    /// Narrowed variables and inferred `var`s. Any other has the type it was declared with. They are kept in pages,
+    /// which flows share, so that a branch costs little however many variables it leaves alone.
+    pages: Rc<BTreeMap<u32, Rc<Page>>>,
+}
+
+type Page = BTreeMap<Local, Type>;
+
+fn page_of(local: Local) -> u32 {
+    local.0 / 32
 }
 
 impl Flow {
     pub fn get(&self, local: Local) -> Option<&Type> {
-        self.types.get(&local)
+        self.pages.get(&page_of(local))?.get(&local)
+    }
+
+    fn page_mut(&mut self, local: Local) -> &mut Page {
+        Rc::make_mut(Rc::make_mut(&mut self.pages).entry(page_of(local)).or_default())
     }
 
     pub fn set(&mut self, local: Local, ty: Type) {
         if self.get(local) != Some(&ty) {
-            Rc::make_mut(&mut self.types).insert(local, ty);
+            self.page_mut(local).insert(local, ty);
         }
     }
 
     pub fn forget(&mut self, local: Local) {
         if self.get(local).is_some() {
-            Rc::make_mut(&mut self.types).remove(&local);
+            self.page_mut(local).remove(&local);
+            Rc::make_mut(&mut self.pages).retain(|_, page| !page.is_empty());
         }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (Local, &Type)> {
-        self.types.iter().map(|(&local, ty)| (local, ty))
+        self.pages.values().flat_map(|page| page.iter()).map(|(&local, ty)| (local, ty))
+    }
+
+    /// Its entries that another flow lacks, or has with another type.
+    fn entries_unlike<'f>(&'f self, other: &'f Flow) -> impl Iterator<Item = (Local, &'f Type)> {
+        let is_own =
+            |(number, page): &(&u32, &Rc<Page>)| other.pages.get(number).is_none_or(|it| !Rc::ptr_eq(it, page));
+        let entries = self.pages.iter().filter(is_own).flat_map(|(_, page)| page.iter());
+        entries.map(|(&local, ty)| (local, ty)).filter(|&(local, ty)| other.get(local) != Some(ty))
     }
 }
 
@@ -64,11 +84,11 @@ impl Checker<'_> {
 
     /// Where either of two flows may have led.
     pub fn either(&mut self, a: Flow, b: Flow) -> Flow {
-        if a.unreachable || b.unreachable || Rc::ptr_eq(&a.types, &b.types) {
+        if a.unreachable || b.unreachable || Rc::ptr_eq(&a.pages, &b.pages) {
             return if a.unreachable { b } else { a };
         }
         let mut joined = a.clone();
-        for (local, ours) in a.entries() {
+        for (local, ours) in a.entries_unlike(&b) {
             match b.get(local).map(|theirs| ours.join(theirs, &mut self.sets)) {
                 Some(Some(ty)) => joined.set(local, ty),
                 Some(None) => joined.set(local, self.scopes.variable(local).ty.clone()),
@@ -92,7 +112,7 @@ impl Checker<'_> {
             !self.scopes.assigned_since(local, fork.moment)
                 && branches.iter().all(|(start, end)| !end.unreachable && start.get(local) == end.get(local))
         };
-        let changed = joined.entries().filter(|&(local, ty)| fork.flow.get(local) != Some(ty)).map(|(local, _)| local);
+        let changed = joined.entries_unlike(&fork.flow).map(|(local, _)| local);
         for local in changed.filter(|&local| untouched(local)).collect::<Vec<_>>() {
             match fork.flow.get(local) {
                 Some(ty) => joined.set(local, ty.clone()),
