@@ -5,9 +5,10 @@ use std::arch::x86_64::*;
 
 use super::Event;
 use super::dfa::Dfa;
+use super::leap::Leaps;
 use super::log::Log;
 use super::scan::{Cursor, scan};
-use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Portable, RUN_MARKS, Run, Skip, Vectors};
+use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Marks, Portable, RUN_MARKS, Run, Skip, Vectors};
 
 /// Proof that the processor has the features that this module's functions enable.
 #[derive(Clone, Copy)]
@@ -34,6 +35,16 @@ impl Avx2 {
         // SAFETY: `self` proves that the processor has the features.
         unsafe { enabled::<MARKS>(self, dfa, bytes, end, cursor, log) }
     }
+
+    #[inline(always)]
+    pub fn leap(self, leaps: &Leaps, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+        #[target_feature(enable = "avx2,bmi1")]
+        fn enabled(avx2: Avx2, leaps: &Leaps, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+            leaps.follow(avx2, dfa, bytes, end, cursor, log);
+        }
+        // SAFETY: `self` proves that the processor has the features.
+        unsafe { enabled(self, leaps, dfa, bytes, end, cursor, log) }
+    }
 }
 
 impl Vectors for Avx2 {
@@ -56,9 +67,9 @@ impl Vectors for Avx2 {
 
     #[inline(always)]
     #[cfg(target_pointer_width = "64")]
-    fn write_marks(self, run: &Run, at: usize, room: &mut [Event; RUN_MARKS]) {
+    fn write_marks(self, marks: &Marks, at: usize, room: &mut [Event; RUN_MARKS]) {
         const { assert!(size_of::<[Event; 2]>() == LANES && std::mem::offset_of!(Event, at) == 8) };
-        for (marks, events) in run.marks.as_chunks::<2>().0.iter().zip(room.as_chunks_mut::<2>().0) {
+        for (marks, events) in marks.as_chunks::<2>().0.iter().zip(room.as_chunks_mut::<2>().0) {
             // SAFETY: `self` proves that the processor has the features. Both arrays have 32 bytes, neither the
             // load nor the store needs alignment, and any bytes make an `Event`.
             unsafe {

@@ -14,6 +14,7 @@ use indexmap::IndexSet;
 use super::alphabet::{Alphabet, CONTINUATION, HEADER, LEAD};
 use super::budget::{Budget, OverBudget};
 use super::graph::{Arms, Graph};
+use super::leap::Leaps;
 use super::log::{Forks, Lineage, Mark};
 use super::stride::Stride;
 use super::threads::{Origin, Stepper, Trails};
@@ -112,6 +113,7 @@ pub struct Dfa {
     pub alphabet: Alphabet,
     pub cells: Vec<Cell>,
     pub strides: Vec<Stride>,
+    pub leaps: Option<Box<Leaps>>,
     pub forks: Forks,
     pub start: Link,
     /// The most marks in any cell so far.
@@ -129,6 +131,7 @@ impl Dfa {
             alphabet: Alphabet::new(&stepper.graph.sets),
             cells: Vec::new(),
             strides: Vec::new(),
+            leaps: None,
             forks: Forks::new(memory / 2),
             start: Link::MISSING,
             most_marks: 0,
@@ -144,7 +147,7 @@ impl Dfa {
     /// Forgets every state but the start and this one, and gives the new way to it. The forks stay.
     pub fn flush(&mut self, stepper: &mut Stepper, kept: Row) -> Link {
         let (start, kept) = (self.threads(self.row(self.start)).to_vec(), self.threads(kept).to_vec());
-        (self.cells, self.strides, self.states, self.facts) = Default::default();
+        (self.cells, self.strides, self.leaps, self.states, self.facts) = Default::default();
         (self.most_marks, self.work) = (0, 0);
         self.budget.refund();
         self.start = self.add_state(stepper, &start);
@@ -165,7 +168,7 @@ impl Dfa {
     }
 
     #[inline(always)]
-    fn number(&self, row: Row) -> usize {
+    pub fn number(&self, row: Row) -> usize {
         self.cell(row, HEADER).next.0 as usize
     }
 

@@ -6,7 +6,7 @@
 //! | `two_phase` | the engine that needs nothing more |
 //! | `alphabet`, `dfa`, `budget` | the same steps, remembered in a table of bounded size |
 //! | `log` | from what a run of the table wrote down to the winner's tags |
-//! | `stride`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
+//! | `stride`, `leap`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
 //! | `scan`, `avx2`, `table` | the inner loop, its vector instructions, and the engine around it |
 //! | `flat`, `trees` | how elements lie among characters, and matching sequences that hold them |
 //! | `mismatch` | where a text left its type |
@@ -18,6 +18,7 @@ mod budget;
 mod dfa;
 pub mod flat;
 mod graph;
+mod leap;
 mod log;
 pub mod mismatch;
 mod scan;

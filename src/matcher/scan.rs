@@ -5,6 +5,7 @@ use super::Event;
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
 use super::dfa::{Cell, Dfa, Link, Row, Target};
+use super::leap::Leaps;
 use super::log::{Log, Mark};
 use super::stride::{LANES, Portable, Vectors};
 use super::threads::decode;
@@ -36,6 +37,16 @@ impl Scanner {
     /// Moves the cursor until it reaches `end`, a final state or a missing cell, or the log has no room.
     #[inline(always)]
     pub fn scan(self, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+        if let Some(leaps) = &dfa.leaps {
+            match self {
+                Scanner::Portable => leap_portably(leaps, dfa, bytes, end, cursor, log),
+                #[cfg(target_arch = "x86_64")]
+                Scanner::Avx2(avx2) => avx2.leap(leaps, dfa, bytes, end, cursor, log),
+            }
+            if cursor.at == end {
+                return;
+            }
+        }
         match dfa.most_marks {
             0 => self.scan_marking::<0>(dfa, bytes, end, cursor, log),
             1 => self.scan_marking::<1>(dfa, bytes, end, cursor, log),
@@ -56,6 +67,11 @@ impl Scanner {
 #[inline(never)]
 fn scan_portably<const MARKS: usize>(dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
     scan::<_, MARKS>(Portable, dfa, bytes, end, cursor, log);
+}
+
+#[inline(never)]
+fn leap_portably(leaps: &Leaps, dfa: &Dfa, bytes: &[u8], end: usize, cursor: &mut Cursor, log: &mut Log) {
+    leaps.follow(Portable, dfa, bytes, end, cursor, log);
 }
 
 /// The log's fields, where the compiler can keep them in registers. Marks are always written, and kept or not by
@@ -111,7 +127,7 @@ pub fn scan<V: Vectors, const MARKS: usize>(
                     Some(block) if run.len > 0 => {
                         if MARKS > 0 {
                             let Some(room) = pen.entries[pen.len..].first_chunk_mut() else { break };
-                            vectors.write_marks(run, at, room);
+                            vectors.write_marks(&run.marks, at, room);
                             pen.bits |= run.bits;
                         }
                         let mismatch = vectors.mismatch(run, block);

@@ -92,13 +92,15 @@ pub const RANGES: usize = 3;
 /// The marks that one run can write.
 pub const RUN_MARKS: usize = 4;
 
+/// Marks to log, each with its offset, laid out as `Event`s are.
+pub type Marks = [[u64; 2]; RUN_MARKS];
+
 #[repr(C, align(32))]
 pub struct Run {
     /// A lane accepts the bytes from `low` to `low + span` of each range. Lanes past `len` accept any.
     pub low: [[u8; LANES]; RANGES],
     pub span: [[u8; LANES]; RANGES],
-    /// The marks to log, each with its lane, laid out as `Event`s are.
-    pub marks: [[u64; 2]; RUN_MARKS],
+    pub marks: Marks,
     pub mark_count: usize,
     /// The bits of all the marks.
     pub bits: u32,
@@ -165,10 +167,10 @@ pub trait Vectors: Copy {
     /// The first lane that does not accept its byte, or else `LANES`.
     fn mismatch(self, run: &Run, bytes: &[u8; LANES]) -> usize;
 
-    /// Writes the marks of a run that starts at `at`.
+    /// Writes the marks of a run or leap that starts at `at`.
     #[inline(always)]
-    fn write_marks(self, run: &Run, at: usize, room: &mut [Event; RUN_MARKS]) {
-        *room = run.marks.map(|[mark, lane]| Event { tag: mark as u32, at: at + lane as usize });
+    fn write_marks(self, marks: &Marks, at: usize, room: &mut [Event; RUN_MARKS]) {
+        *room = marks.map(|[mark, lane]| Event { tag: mark as u32, at: at + lane as usize });
     }
 }
 

@@ -28,7 +28,7 @@ impl Limits {
 const BYTES_WORTH_A_TRANSITION: usize = 3;
 
 pub struct Table {
-    dfa: Dfa,
+    pub dfa: Dfa,
     scanner: Scanner,
     limits: Limits,
     /// Table look-ups left before the next sample. Strides that suit the input use few, and so are left alone.

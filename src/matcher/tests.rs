@@ -285,6 +285,38 @@ fn false_starts_hide_no_match() {
 }
 
 #[test]
+fn leaps_take_short_fields_and_give_way_to_any_others() {
+    let automata = [
+        matching(&[r"(?:([a-c]+)=(?:([0-9]+)|é);)*"]),
+        matching(&[r"(?:([a-c]+)=(?:(\d+)|\p{L});)*"]),
+        matching(&[r"(?:([a-c]+)=([0-9]+);|([a-c]+)=[^;]*;)*", r"(?s:.*?)!(?s:.*?)"]),
+        matching(&[r"(?:[a-c]+=[0-9]+;|(((!)))|.)*"]),
+    ];
+    let mut rng = Rng::with_seed(10);
+    for automaton in &automata {
+        let field = |rng: &mut Rng| format!("{}={};", &"abcab"[rng.usize(..5)..], 1 << rng.u8(..12));
+        let usual = |rng: &mut Rng| (0..rng.usize(..9)).map(|_| field(rng)).collect::<String>();
+        let mut matchers = [Engine::Auto, Engine::Portable].map(|engine| Matcher::new(automaton, engine));
+        for round in 0..700 {
+            let mut subject = usual(&mut rng);
+            if round == 500 {
+                assert!(matchers.iter().all(|matcher| matcher.table.as_ref().unwrap().dfa.leaps.is_some()));
+                // Longer than the log's room, and than a window.
+                subject = (0..1500).map(|_| usual(&mut rng)).collect();
+            } else if round > 500 {
+                subject.insert_str(rng.usize(..=subject.len()), ["", "a=é;", "!!", "=", "東"][rng.usize(..5)]);
+                subject.truncate(subject.floor_char_boundary(subject.len().saturating_sub(rng.usize(..6) / 4)));
+            }
+            let expected = reference(automaton, &subject);
+            let padded = subject.clone() + &"a=1;a"[..rng.usize(..=5)];
+            for matcher in &mut matchers {
+                assert_eq!(answer(matcher, padded.as_bytes(), subject.len()), expected, "on {subject:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn long_subjects_keep_their_doubts_to_the_end() {
     let mut rng = Rng::with_seed(6);
     let sparse = format!("{}a", "b".repeat(20_000)).repeat(3);

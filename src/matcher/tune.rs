@@ -1,4 +1,4 @@
-//! Choosing strides from a sample of the input.
+//! Choosing strides and leaps from a sample of the input.
 //!
 //! The automaton cannot say whether a field is two bytes long or two hundred, or which way out of a state is
 //! the usual one, and a stride that takes a byte or two is slower than the table. The sample decides only how
@@ -9,12 +9,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::alphabet::LEAD;
 use super::dfa::{Cell, Dfa, Row, Successor, Target};
+use super::leap::Leaps;
 use super::stride::{ByteSet, Filter, MAX_PROBE, Probe, RANGES, Run, Skip, Stride};
 use super::threads::Stepper;
 use crate::pattern::StateId;
 
 /// Stands in the sample for the end of a subject. UTF-8 has no such byte.
-const END: u8 = 0xff;
+pub const END: u8 = 0xff;
 /// A state seen less often than this keeps whatever stride it has.
 const MIN_VISITS: usize = 4;
 /// A run is fitted to at most this many places in the sample.
@@ -70,6 +71,7 @@ pub fn tune(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) {
     };
     let choices = visits.into_iter().zip(skips).map(choose).collect();
     dfa.set_strides(choices);
+    dfa.leaps = Leaps::fitted(dfa, &sample.rows, bytes).map(Box::new);
 }
 
 fn ascii_where(test: impl Fn(u8) -> bool) -> u128 {
