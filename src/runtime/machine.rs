@@ -146,6 +146,15 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
             };
         }
+        // Likewise, a loop over options mostly starts by testing one.
+        macro_rules! test_if_next {
+            () => {
+                if let Op::IfNone { when, target, value } = ops[next] {
+                    next += 1;
+                    jump_if!(frame.get(value).is_none() == when, target);
+                }
+            };
+        }
         // Puts a call's operands just past this frame. Gives the routine, and how many they are.
         macro_rules! pass {
             ($callee:expr, $arguments:expr) => {{
@@ -169,7 +178,13 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     self.statics[index as usize] = frame.take(from);
                     frame = current_frame!();
                 }
-                Op::Clear { register } => frame.set(register, Value::NONE),
+                Op::Clear { register } => {
+                    frame.set(register, Value::NONE);
+                    while let Op::Clear { register } = ops[next] {
+                        next += 1;
+                        frame.set(register, Value::NONE);
+                    }
+                }
 
                 Op::Add { to, left, right } => on_ints!(Add, to, left, right),
                 Op::Subtract { to, left, right } => on_ints!(Subtract, to, left, right),
@@ -194,6 +209,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::Field { to, tuple, index } => {
                     frame.share_item(to, tuple, index as usize);
                 }
+                Op::List { to, ref items } if items.is_empty() => frame.set(to, Value::new_list(0)),
                 Op::List { to, ref items } => {
                     let list = attempt!(operations::list(frame.reborrow(), items));
                     frame.set(to, list);
@@ -368,11 +384,13 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     let at = frame.register(cursor).int() as usize;
                     let after = operations::next_item(&mut frame, to, source, at);
                     jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
+                    test_if_next!();
                 }
                 Op::NextPair { when, target, to, cursor, sources } => {
                     let at = frame.register(cursor).int() as usize;
                     let after = operations::next_pair(&mut frame, to, sources, at);
                     jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
+                    test_if_next!();
                 }
 
                 Op::Call { to, callee, ref arguments } => {

@@ -1,9 +1,9 @@
 //! Runs matchers, and turns their events into binders' values and rewritten text.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::bytecode::{ScanArm, Slot, Target};
+use super::columns::{Columns, Table};
 use super::frame::Frame;
 use super::stop::Outcome;
 use super::value::{Builder, Value};
@@ -18,40 +18,12 @@ pub struct Plan {
     pub actions: Vec<Action>,
     /// For each arm, the binders that are under no repetition, each with its level.
     pub texts: Vec<Vec<(u32, Capture)>>,
-    /// For each arm, the lists that are quicker to gather one at a time than through `actions`.
-    pub columns: Vec<Vec<Column>>,
+    /// For each arm, the lists that are quicker to gather a repetition at a time than through `actions`.
+    pub columns: Vec<Vec<Columns>>,
     /// Whether `actions` fill any list.
     pub fills_lists: bool,
     /// Whether a binder may take an opaque content.
     pub in_trees: bool,
-}
-
-/// A binder under one repetition that is always entered.
-#[derive(Clone, Copy, Debug)]
-pub struct Column {
-    pub level: u32,
-    pub capture: Capture,
-    pub end_iteration: u32,
-}
-
-impl Column {
-    /// Has no branch that depends on the events, and so none to mispredict.
-    #[inline(never)]
-    fn gather(self, events: &[Event], subject: &Value, parts: &mut Vec<(usize, usize)>) -> Outcome<Value> {
-        if parts.len() < events.len() {
-            parts.resize(events.len(), (0, 0));
-        }
-        let (parts, mut count) = (&mut parts[..], 0);
-        let (mut start, mut end) = (0, Capture::ABSENT);
-        for &Event { tag, at } in events {
-            start = select_unpredictable(tag == self.capture.open, at, start);
-            end = select_unpredictable(tag == self.capture.close, at, end);
-            parts[count] = (start, end);
-            count += usize::from(tag == self.end_iteration);
-            end = select_unpredictable(tag == self.end_iteration, Capture::ABSENT, end);
-        }
-        subject.subtexts(&parts[..count])
-    }
 }
 
 #[derive(Debug)]
@@ -82,7 +54,7 @@ pub struct Capture {
 }
 
 impl Capture {
-    const ABSENT: usize = usize::MAX;
+    pub const ABSENT: usize = usize::MAX;
 
     #[inline(always)]
     fn forget(self, positions: &mut [usize]) {
@@ -144,8 +116,7 @@ pub struct Matchers<'a> {
     events: Vec<Event>,
     /// Where each tag was last seen, and one place more for the tags that an automaton has no path to.
     positions: Vec<usize>,
-    /// Scratch space for a column.
-    parts: Vec<(usize, usize)>,
+    table: Table,
 }
 
 #[inline(always)]
@@ -231,7 +202,7 @@ impl<'a> Matchers<'a> {
             passed: 0..0,
             events: Vec::new(),
             positions: vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)],
-            parts: Vec::new(),
+            table: Table::default(),
         }
     }
 
@@ -274,8 +245,8 @@ impl<'a> Matchers<'a> {
         if plan.in_trees {
             return bind_in_trees(texts, positions, levels, subject, frame);
         }
-        for column in &plan.columns[arm as usize] {
-            frame.set(levels[column.level as usize], column.gather(events, subject, &mut self.parts)?);
+        for columns in &plan.columns[arm as usize] {
+            columns.gather(events, subject, levels, &mut self.table, frame.reborrow())?;
         }
         for &(level, capture) in texts {
             match capture.range(positions) {

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod bytecode;
+mod columns;
 mod compile;
 mod frame;
 mod host;

@@ -26,6 +26,57 @@ fn binders_under_repetition_and_choice() {
 }
 
 #[test]
+fn lists_of_captures_keep_nothing_from_other_matches() {
+    script(
+        r#"fn show(list: List[Option[Str]]) -> Str { list.map(fn(o) { o ?? "?" }).join("") }
+        for line in lines() {
+          match line {
+            "1" (a@/a/ | "-")* "," (b@/b/ | c@/c/ | d@/d/)* => println([a, b, c, d].map(show).join(" "))
+            "2" (a@/a/ | b@/b/)* => println(show(a) ++ " " ++ show(b))
+            "3" (a@/a/)* (b@/b/)* (c@/c/)* (d@/d/)* (e@/e/)* => println((e ++ d ++ c ++ b ++ a).join(""))
+            _ => println((scan line { "<" (x@/x/ | "-")* ">" => show(x) }).join("|"))
+          }
+        }"#,
+    )
+    .input("1aaaa,bcd\n2bbbbbbbbbbbba\n1--a-,\n1,dd\n2\n3abbde\n<xx-><-x><>\n")
+    .prints("aaaa b?? ?c? ??d\n????????????a bbbbbbbbbbbb?\n??a?   \n ?? ?? dd\n \nedbba\nxx?|?x|\n");
+}
+
+#[test]
+fn lists_of_captures_outlive_their_subject_and_can_change() {
+    script(
+        r#"fn cut(s: Str) -> List[Option[Str]] { if upper(s) is (x@/[A-Z]/ | "-")* { x } else { [] } }
+        var total = 0
+        for line in lines() {
+          var changed = cut(line)
+          changed[0] = Some(line ++ "!")
+          let grown = cut(line) ++ [Some(lower(line))]
+          for list in [changed, grown, cut(line), cut("--"), cut(line).slice(1)] {
+            for item in list { total += len(item ?? "") }
+          }
+        }
+        print("${total}")"#,
+    )
+    .input("ab-c\n".repeat(300))
+    .prints("5700");
+}
+
+#[test]
+fn options_of_captures_keep_their_depth() {
+    script(
+        r#"if read_line() is (x@/\d/ | "-")* ("=" last@/./)? {
+          for item in x { print(match item { Some("1") => "one", Some(n) => n, None => "." }) }
+          for i in 0..4 { print(match x[i] { Some(Some(n)) => n, Some(None) => "-", None => "end" }) }
+          for (wrapped, _) in zip(x.map(fn(o) { Some(o) }), x) { if wrapped is Some(None) { print("!") } }
+          var later = last
+          if later is Some(n) { later = None; print(n) }
+        }"#,
+    )
+    .input("1-2=z")
+    .prints("one.21-2end!z");
+}
+
+#[test]
 fn arms_are_tried_in_order() {
     script(
         r#"for line in lines() {

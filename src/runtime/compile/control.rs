@@ -111,7 +111,7 @@ impl Compiler<'_> {
             }
             Source::List(source) | Source::Map(source) | Source::Text(source) => {
                 let (source, cursor) = (self.stable_operand(source), self.copy(ZERO));
-                self.mark_item_of(source, to);
+                self.mark_each_of(source, to);
                 self.repeat(body, |compiler, target| compiler.emit(Op::NextItem { when, target, to, cursor, source }));
             }
         }
@@ -119,7 +119,7 @@ impl Compiler<'_> {
 
     fn for_each_pair(&mut self, item: Local, sources: [Slot; 2], body: &Expr) {
         let (to, cursor) = ([self.temporary(), self.temporary()], self.copy(ZERO));
-        (0..2).for_each(|side| self.mark_item_of(sources[side], to[side]));
+        (0..2).for_each(|side| self.mark_each_of(sources[side], to[side]));
         self.draft.unpacked.insert(item, to);
         self.repeat(body, |compiler, target| compiler.emit(Op::NextPair { when: false, target, to, cursor, sources }));
     }

@@ -52,6 +52,10 @@ struct Register {
     plain: bool,
     /// Holds a list of such values.
     plain_items: bool,
+    /// Was set to a binder's text or `None`, so that as an option it needs no unwrapping.
+    captured: bool,
+    /// Was set to a list of such values.
+    captured_items: bool,
 }
 
 /// A place that `break`, `continue` or an inlined `return` goes to.
@@ -170,6 +174,25 @@ impl Compiler<'_> {
     fn mark_item_of(&mut self, collection: Slot, item: Slot) {
         if !collection.is_static() && self.draft.registers[collection.index()].plain_items {
             self.mark_plain(item);
+        }
+    }
+
+    /// Notes what is known of a register that a loop sets to each item of a collection.
+    fn mark_each_of(&mut self, collection: Slot, item: Slot) {
+        self.mark_item_of(collection, item);
+        self.draft.registers[item.index()].captured = self.fixed_register(collection).captured_items;
+    }
+
+    fn is_captured(&self, slot: Slot) -> bool {
+        self.fixed_register(slot).captured
+    }
+
+    /// What is known of a slot, if it is a register that is never assigned.
+    fn fixed_register(&self, slot: Slot) -> Register {
+        if slot.is_static() || self.is_variable(slot) {
+            Register::default()
+        } else {
+            self.draft.registers[slot.index()]
         }
     }
 

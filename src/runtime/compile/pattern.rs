@@ -13,10 +13,13 @@ use crate::check::program::{Arm, Binder, Comparison, Expr, MatcherId, Pattern, T
 use crate::pattern::Tag;
 use crate::runtime::builtins::trees;
 use crate::runtime::bytecode::{Constant, Op, Orderings, ScanArm, Slot, Target};
-use crate::runtime::matching::{Action, Capture, Column, Item, Plan};
+use crate::runtime::columns::Columns;
+use crate::runtime::matching::{Action, Capture, Item, Plan};
 
-/// Each takes a pass over all the events, so for more one shared pass is quicker.
-const MAX_COLUMNS: usize = 4;
+/// In one arm. Each takes a pass over all the events, so for more one shared pass is quicker.
+const MAX_REPETITIONS_GATHERED: usize = 4;
+/// Each repetition that is gathered has a table of all the matcher's tags, which is kept from being quadratic.
+const MAX_TAGS_GATHERED: usize = 512;
 
 /// Where the values of a `rewrite`'s or `scan`'s arms go.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +36,15 @@ fn depths(binder: &Binder, survey: &Survey) -> Range<usize> {
     0..if survey.local(binder.local).mentioned { (binder.optional.len() - 1).max(1) } else { 0 }
 }
 
+/// The columns of a repetition, which are added to an arm's if they are new and worth having.
+fn columns_of(all: &mut Vec<Columns>, end_iteration: u32, tags: usize) -> Option<&mut Columns> {
+    let index = all.iter().position(|columns| columns.end_iteration == end_iteration).unwrap_or(all.len());
+    if index == all.len() && index < MAX_REPETITIONS_GATHERED && tags <= MAX_TAGS_GATHERED {
+        all.push(Columns::new(end_iteration, tags));
+    }
+    all.get_mut(index)
+}
+
 pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
     let tags: HashMap<Tag, u32> = matcher.automaton.tags.iter().copied().zip(0..).collect();
     let number = |tag| tags.get(&tag).copied().unwrap_or(tags.len() as u32);
@@ -42,7 +54,8 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
         optional: matcher.binders[binder as usize].optional.last() == Some(&true),
     };
     let arms = matcher.binders.iter().map(|binder| binder.arm as usize + 1).max().unwrap_or(0);
-    let mut plan = Plan { texts: vec![Vec::new(); arms], columns: vec![Vec::new(); arms], ..Plan::default() };
+    let mut plan = Plan { texts: vec![Vec::new(); arms], ..Plan::default() };
+    plan.columns.resize_with(arms, Vec::new);
     let (mut arm_levels, mut levels) = (vec![0; arms], Vec::new());
     for (index, binder) in (0..).zip(&matcher.binders) {
         let first = arm_levels[binder.arm as usize];
@@ -55,12 +68,12 @@ pub fn plan(matcher: &TextMatcher, survey: &Survey) -> Plan {
             _ if count == 0 => {}
             [_] => plan.texts[binder.arm as usize].push((first, capture(index))),
             [false, _]
-                if columns.len() < MAX_COLUMNS
-                    && matcher.trees.is_none()
-                    && let (Some((repeat, _)), None) = (repeats.next(), repeats.next()) =>
+                if matcher.trees.is_none()
+                    && let (Some((repeat, _)), None) = (repeats.next(), repeats.next())
+                    && let Some(columns) =
+                        columns_of(columns, number(Tag::EndIteration { repeat }), tags.len() + 1) =>
             {
-                let end_iteration = number(Tag::EndIteration { repeat });
-                columns.push(Column { level: first, capture: capture(index), end_iteration });
+                columns.add(first, capture(index));
             }
             _ => (plan.fills_lists, filled_by_actions) = (true, first..first + count),
         }
@@ -114,6 +127,10 @@ impl Compiler<'_> {
             }
             Pattern::Bool(truth) => self.emit(Op::IfTrue { when: !truth, target: otherwise, value: subject }),
             Pattern::None => self.emit(Op::IfNone { when: false, target: otherwise, value: subject }),
+            Pattern::Some(inner) if self.is_captured(subject) => {
+                self.emit(Op::IfNone { when: true, target: otherwise, value: subject });
+                self.test(inner, subject, otherwise);
+            }
             Pattern::Some(inner) => {
                 let to = self.temporary();
                 self.emit(Op::IfSome { when: false, target: otherwise, to, option: subject });
@@ -162,6 +179,7 @@ impl Compiler<'_> {
                 let register = if depth == 0 { self.register_of(binder.local) } else { self.temporary() };
                 let (facts, lists) = (&mut self.draft.registers[register.index()], binder.optional.len() - 1 - depth);
                 (facts.plain, facts.plain_items) = (takes_texts && lists == 0, takes_texts && lists == 1);
+                (facts.captured, facts.captured_items) = (facts.plain, facts.plain_items);
                 levels.push(register);
             }
         }

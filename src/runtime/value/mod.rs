@@ -15,8 +15,9 @@ mod map;
 mod opaque;
 mod order;
 mod text;
+mod vector;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::mem::{self, ManuallyDrop};
 use std::num::NonZero;
 use std::ptr::NonNull;
@@ -25,6 +26,7 @@ pub use builder::Builder;
 pub use evacuate::{Packer, evacuate};
 pub use map::Map;
 pub use text::Block;
+use vector::{Items, Vector, recycle, spare_vector};
 
 const TAG_BITS: usize = 7;
 const TEXT: usize = 0;
@@ -59,8 +61,6 @@ struct Shared<T> {
     owners: Cell<usize>,
     contents: T,
 }
-
-type Vector = Box<Shared<Vec<Value>>>;
 
 impl Value {
     pub const NONE: Value = Value::scalar(NOTHING, 0);
@@ -174,7 +174,7 @@ impl Value {
 
     pub fn new_closure(function: u32, captured: impl ExactSizeIterator<Item = Value>) -> Value {
         let mut vector = spare_vector(captured.len().max(1));
-        vector.contents.extend(captured);
+        vector.contents.values_mut().extend(captured);
         Value::boxed(CLOSURE, vector, function.into())
     }
 
@@ -188,24 +188,30 @@ impl Value {
     fn vector(&self) -> &Vec<Value> {
         assert!(matches!(self.tag(), LIST | CLOSURE), "not a list");
         // SAFETY: the tag says what the allocation is. It changes only through a sole owner's `&mut`.
-        unsafe { &(*self.allocation::<Shared<Vec<Value>>>()).contents }
+        unsafe { (*self.allocation::<Shared<Items>>()).contents.values() }
     }
 
     /// The vector behind a list, and where in it the list starts. Copies the list first if it is shared.
     #[inline(always)]
     fn vector_mut(&mut self) -> (&mut Vec<Value>, &mut u64) {
+        let (items, start) = self.contents_mut();
+        (items.values_mut(), start)
+    }
+
+    #[inline(always)]
+    fn contents_mut(&mut self) -> (&mut Items, &mut u64) {
         assert!(self.tag() == LIST, "not a list");
         if !self.is_sole_owner() {
             self.unshare_list();
         }
         // SAFETY: this is a list, and has no other owner.
-        (unsafe { &mut (*self.allocation::<Shared<Vec<Value>>>()).contents }, &mut self.payload)
+        (unsafe { &mut (*self.allocation::<Shared<Items>>()).contents }, &mut self.payload)
     }
 
     #[inline(never)]
     fn unshare_list(&mut self) {
         let mut copy = spare_vector(self.items().len());
-        copy.contents.extend_from_slice(self.items());
+        copy.contents.values_mut().extend_from_slice(self.items());
         *self = Value::boxed(LIST, copy, 0);
     }
 
@@ -234,7 +240,9 @@ impl Value {
         // SAFETY: the tag says what the allocation is, and the caller vouches that the borrow is the only one.
         unsafe {
             match self.tag() {
-                LIST | CLOSURE => (*self.allocation::<Shared<Vec<Value>>>()).contents.iter_mut().for_each(visit),
+                LIST | CLOSURE => {
+                    (*self.allocation::<Shared<Items>>()).contents.values_mut().iter_mut().for_each(visit)
+                }
                 MAP => (*self.allocation::<Shared<Map>>()).contents.keys_and_values_mut().for_each(visit),
                 _ => {}
             }
@@ -327,6 +335,24 @@ impl Drop for Value {
 /// `head` is that of a value which is its allocation's last owner, and which is not used again.
 #[inline(never)]
 unsafe fn destroy(head: NonNull<u8>) {
+    let value = ManuallyDrop::new(Value { head, payload: 0 });
+    if value.is_list() {
+        let vector = value.allocation::<Shared<Items>>();
+        // SAFETY: it came from a box of this type, and has no other owner.
+        unsafe {
+            if (*vector).contents.release_pieces() {
+                return recycle(Box::from_raw(vector));
+            }
+        }
+    }
+    // SAFETY: the caller vouches for it.
+    unsafe { destroy_deeply(head) }
+}
+
+/// # Safety
+/// As for `destroy`.
+#[inline(never)]
+unsafe fn destroy_deeply(head: NonNull<u8>) {
     let mut postponed = Vec::new();
     let mut next = Some(Value { head, payload: 0 });
     while let Some(value) = next {
@@ -358,62 +384,10 @@ unsafe fn free(value: Value, depth: u32, postponed: &mut Vec<Value>) {
         _ => {
             // SAFETY: as for a map.
             let mut vector: Vector = unsafe { Box::from_raw(value.allocation()) };
-            if !release_pieces(&mut vector.contents) {
-                vector.contents.drain(..).for_each(release);
+            if !vector.contents.release_pieces() {
+                vector.contents.values_mut().drain(..).for_each(release);
             }
             recycle(vector);
         }
     }
-}
-
-/// Empties a vector at one stroke, if it holds only scalars and pieces of a text that lives on.
-#[inline(always)]
-fn release_pieces(items: &mut Vec<Value>) -> bool {
-    // Scalars' tags are odd, and below every allocation's address.
-    let (mut highest, mut lowest, mut scalars) = (NonNull::dangling(), usize::MAX, 0);
-    for item in items.iter() {
-        let scalar = item.head.addr().get() & 1;
-        highest = std::hint::select_unpredictable(item.head > highest, item.head, highest);
-        lowest = lowest.min(item.head.addr().get() | scalar.wrapping_neg());
-        scalars += scalar;
-    }
-    let (pieces, shared) = (items.len() - scalars, ManuallyDrop::new(Value { head: highest, payload: 0 }));
-    let Some(owners) = shared.owners().filter(|owners| highest.addr().get() == lowest && owners.get() > pieces) else {
-        return false;
-    };
-    owners.set(owners.get() - pieces);
-    // SAFETY: shortening is always safe, and what the items owned has just been given up.
-    unsafe { items.set_len(0) };
-    true
-}
-
-const TUPLE_CAPACITY: usize = 4;
-const MAX_SPARE_CAPACITY: usize = 64;
-const MAX_SPARES: usize = 64;
-
-thread_local! {
-    /// Emptied vectors, of tuple size and larger, so that a line's lists and tuples cost no allocation.
-    static SPARES: RefCell<[Vec<Vector>; 2]> = const { RefCell::new([Vec::new(), Vec::new()]) };
-}
-
-#[inline]
-fn spare_vector(len: usize) -> Vector {
-    let spare = SPARES.with_borrow_mut(|[small, large]| match len {
-        1..=TUPLE_CAPACITY => small.pop(),
-        _ => large.pop().or_else(|| small.pop()),
-    });
-    spare.unwrap_or_else(|| {
-        Box::new(Shared { owners: Cell::new(1), contents: Vec::with_capacity(len.min(MAX_SPARE_CAPACITY)) })
-    })
-}
-
-#[inline]
-fn recycle(vector: Vector) {
-    let capacity = vector.contents.capacity();
-    SPARES.with_borrow_mut(|spares| {
-        let spares = &mut spares[usize::from(capacity > TUPLE_CAPACITY)];
-        if capacity <= MAX_SPARE_CAPACITY && spares.len() < MAX_SPARES {
-            spares.push(vector);
-        }
-    });
 }

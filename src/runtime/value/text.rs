@@ -172,23 +172,29 @@ impl Value {
         self.clone_from(&text.borrow_subtext(range));
     }
 
-    /// The list of these parts, with `None` for each that ends past the text. Does not branch on which those are.
-    #[inline]
-    pub fn subtexts(&self, parts: &[(usize, usize)]) -> Outcome<Value> {
+    /// The list of `count` parts, with `None` for each that ends past the text. Does not branch on which those are.
+    #[inline(always)]
+    pub fn subtexts(&self, count: usize, mut part: impl FnMut(usize) -> (usize, usize)) -> Outcome<Value> {
         let (buffer, start, len) = (self.buffer(), self.start(), self.text_len());
-        let present = |&&(from, to): &&(usize, usize)| (from <= to) & (to <= len);
-        let mut list = Value::new_list(parts.len());
-        let vector = list.vector_mut().0;
-        list::reserve(vector, parts.len())?;
-        buffer.owners.set(buffer.owners.get() + parts.iter().filter(present).count());
-        vector.extend(parts.iter().map(|part| Value {
-            head: select_unpredictable(present(&part), self.head, Value::NONE.head),
-            payload: select_unpredictable(
-                present(&part),
-                pack(start.wrapping_add(part.0), part.1.wrapping_sub(part.0)),
-                0,
-            ),
-        }));
+        let (mut list, mut pieces) = (Value::new_list(count), 0);
+        let items = list.contents_mut().0;
+        let vector = items.values_mut();
+        list::reserve(vector, count)?;
+        for (index, room) in vector.spare_capacity_mut()[..count].iter_mut().enumerate() {
+            let (from, to) = part(index);
+            let present = (from <= to) & (to <= len);
+            room.write(Value {
+                head: select_unpredictable(present, self.head, Value::NONE.head),
+                payload: select_unpredictable(present, pack(start.wrapping_add(from), to.wrapping_sub(from)), 0),
+            });
+            pieces += usize::from(present);
+        }
+        buffer.owners.set(buffer.owners.get() + pieces);
+        // SAFETY: the vector was empty, and these are the values that have just been written and counted.
+        unsafe {
+            vector.set_len(count);
+            items.note_pieces(self, pieces);
+        }
         Ok(list)
     }
 
