@@ -61,7 +61,10 @@ pub fn apply(call: &Call, notes: &Notes) -> Outcome {
 
 fn quoted(text: &str) -> String {
     let mut inside = Vec::new();
-    let Ok(()) = escape::json::<Infallible>(text.as_bytes(), |piece| Ok(inside.extend_from_slice(piece)));
+    let Ok(()) = escape::json::<Infallible>(text.as_bytes(), |piece| {
+        inside.extend(piece);
+        Ok(())
+    });
     format!("\"{}\"", String::from_utf8_lossy(&inside))
 }
 

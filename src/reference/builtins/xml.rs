@@ -47,10 +47,13 @@ fn on_one_element(call: &Call, subject: &Value, rest: &[Value]) -> Outcome {
 }
 
 fn characters(sequence: &Value, out: &mut Vec<u8>) -> Outcome<()> {
-    sequence.items()?.iter().try_for_each(|item| match item {
-        Item::Char(c) => Ok(out.extend(c.to_string().bytes())),
-        Item::Element(element) => characters(&element.content, out),
-    })
+    for item in sequence.items()? {
+        match item {
+            Item::Char(c) => out.extend(c.to_string().bytes()),
+            Item::Element(element) => characters(&element.content, out)?,
+        }
+    }
+    Ok(())
 }
 
 fn markup(sequence: &Value, out: &mut Vec<u8>) -> Outcome<()> {
