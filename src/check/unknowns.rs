@@ -41,9 +41,15 @@ pub struct Passes {
     pub total: usize,
     /// Those that gave no set its first value.
     counted: usize,
+    /// Checking an assumption has proved too costly, so the next ones are coarse.
+    gave_up: bool,
 }
 
 impl Passes {
+    fn patience(self) -> u64 {
+        if self.gave_up { CHECKING_STEPS / 50 } else { CHECKING_STEPS }
+    }
+
     pub fn were_coarse(self) -> bool {
         self.counted > EXACT_PASSES
     }
@@ -104,8 +110,8 @@ impl Checker<'_> {
         if passes.counted > PATIENT_PASSES {
             return found.is_subtype(assumed, &mut self.sets);
         }
-        self.sets.briefly(CHECKING_STEPS, |sets| found.is_subtype(assumed, sets)).or_else(|_| {
-            passes.counted = PATIENT_PASSES;
+        self.sets.briefly(passes.patience(), |sets| found.is_subtype(assumed, sets)).or_else(|_| {
+            (passes.counted, passes.gave_up) = (PATIENT_PASSES, true);
             self.sets.spend(0).map(|()| false)
         })
     }
@@ -131,7 +137,7 @@ impl Checker<'_> {
             self.coarsen(&mut equations, &assumed, *passes)?;
             Ok(equations.iter().map(|equation| equation.right).collect())
         })?;
-        let mut solutions = solutions.into_iter();
+        let mut solutions = solutions.into_iter().map(|solution| self.sets.tidied_approximation(solution));
         Ok(guesses.iter().map(|guess| guess.found.with_sets(&mut |_, set| solutions.next().unwrap_or(set))).collect())
     }
 
@@ -143,7 +149,7 @@ impl Checker<'_> {
         let mut grown = Vec::new();
         for (at, (equation, &assumed)) in equations.iter_mut().zip(assumed).enumerate() {
             let (own, found) = (equation.unknown, equation.right);
-            let held = self.sets.briefly(CHECKING_STEPS, |sets| sets.is_subset(found, assumed)) == Ok(true);
+            let held = self.sets.briefly(passes.patience(), |sets| sets.is_subset(found, assumed)) == Ok(true);
             equation.right = if held && all { assumed } else { self.sets.or(assumed, found) };
             if !held && all {
                 grown.push((at, [false; 2]));

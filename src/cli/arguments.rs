@@ -16,7 +16,6 @@ const EXAMPLES: &str = r#"Examples:
   relam run -e 'for line in lines() { if line has /\d+/ { println(line) } }' notes.txt
   relam to-json.rlm access.log
   relam check --types to-json.rlm
-  relam check --pipe extract.rlm total.rlm
 
 Exit status:
   0  success

@@ -1,6 +1,7 @@
 //! Regular solutions of equations between sets, after Mohri and Nederhof.
 //!
-//! An unknown is a mark, and stands for itself wherever it is visible: anywhere but under `&` or `-`. The terms that
+//! An unknown is a mark, and stands for itself wherever it is visible: anywhere but under `&` or `-`, for which
+//! see `narrowing`. The terms that
 //! lead back to one another are wired into one automaton, where a term that is used twice is entered and left through
 //! one pair of states, and so forgets where it was entered from. That loses nothing if all of them come last in one
 //! another, or all first. Otherwise `X = "" | "a" X "b"` becomes `"a"* "b"*`. An unknown inside an element is no such
@@ -11,6 +12,7 @@ use indexmap::IndexSet;
 
 use super::formula::{Formula, Operation};
 use super::mentions::Part;
+use super::narrowing::reveal_narrowings;
 use super::term::Node;
 use super::{Algebra, Content, Elements, Graph, ItemSet, Mark, Opaque, Search, ShapeId, Term, TooComplex, Variance};
 
@@ -75,6 +77,21 @@ impl Algebra {
 
     /// For each equation, a set that holds its right side when the unknowns are these sets.
     pub fn solve(&mut self, equations: &[Equation]) -> Search<Vec<Term>> {
+        let (widened, narrowings) = self.question(|algebra| reveal_narrowings(algebra, equations))?;
+        let mut solutions = self.solve_visible(&widened)?;
+        let mut exact = true;
+        for (&narrowing, solution) in narrowings.iter().zip(solutions.split_off(equations.len())) {
+            exact = exact && self.passes_narrowing(solution, narrowing)?;
+        }
+        for (solution, (equation, widened)) in solutions.iter_mut().zip(equations.iter().zip(&widened)) {
+            if !exact && widened.right != equation.right {
+                *solution = self.marked(equation.approximation, *solution);
+            }
+        }
+        Ok(solutions)
+    }
+
+    fn solve_visible(&mut self, equations: &[Equation]) -> Search<Vec<Term>> {
         self.question(|algebra| {
             let rights = equations.iter().map(|equation| (equation.unknown, equation.right)).collect();
             let roots: Vec<Term> = equations.iter().map(|equation| equation.right).collect();

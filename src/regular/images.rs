@@ -143,19 +143,35 @@ struct Merged {
 }
 
 impl Algebra {
-    /// A superset of a set that has grown, which can itself be outgrown only so often: any arrangement of its items.
+    /// A superset of a set that has grown, which can itself be outgrown only so often: any arrangement of its items,
+    /// or the same arrangements if it is only the elements that have grown.
     pub fn coarsened(&mut self, before: Term, after: Term) -> Search<Term> {
-        let (known, mut items) = (self.items_in(before)?, self.items_in(after)?);
+        let (known, items) = (self.items_in(before)?, self.items_in(after)?);
         let new = self.items_without(&items, &known);
         let new = self.alternatives(new.elements())?;
-        if !new.is_empty() {
-            let growing: Vec<ItemSet> =
-                new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
-            let growing = self.all_items_of(&growing);
-            items = self.merged_by_name(&items, growing.elements())?;
+        if new.is_empty() {
+            let item = self.item(items);
+            return Ok(self.star(item));
         }
+        let growing: Vec<ItemSet> = new.iter().map(|(names, _)| Elements::new(names, Formula::TRUE).into()).collect();
+        // If merging those was not enough before, something inside them grows.
+        let growing =
+            if self.approximation_in(before).is_some() { ItemSet::all() } else { self.all_items_of(&growing) };
+        let items = self.merged_by_name(&items, growing.elements())?;
         let item = self.item(items);
-        Ok(self.star(item))
+        let (arranged, before, after) = (self.star(item), self.outline(before)?, self.outline(after)?);
+        Ok(if self.is_subset(after, before)? { self.and(arranged, after) } else { arranged })
+    }
+
+    /// The sequences of characters and names, whatever the elements hold.
+    fn outline(&mut self, term: Term) -> Search<Term> {
+        self.map_items(term, |algebra, items| {
+            let named =
+                items.elements().groups().into_iter().map(|(names, _)| Elements::new(&names, Formula::TRUE).into());
+            let parts: Vec<ItemSet> = named.chain([items.chars().clone().into()]).collect();
+            let outline = algebra.all_items_of(&parts);
+            Ok(algebra.item(outline))
+        })
     }
 
     /// A superset of `items` that further nesting will not outgrow. Elements that are, or hold, one with a name in

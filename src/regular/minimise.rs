@@ -20,6 +20,17 @@ impl Algebra {
         simple
     }
 
+    /// An approximation is blamed as a whole, so it can do without the marks inside it, and be quicker to search.
+    pub fn tidied_approximation(&mut self, term: Term) -> Term {
+        let Some(mark) =
+            self.approximation_in(term).filter(|_| !self.facts(term).has_unknown && self.is_plainly_text(term))
+        else {
+            return term;
+        };
+        let simple = self.simplify(term);
+        self.marked(mark, simple)
+    }
+
     /// The set that labels an edge of single items.
     pub fn label_set(&self, label: Term) -> Option<SetId> {
         if let Node::Item(set) = *self.node(label) { Some(set) } else { None }

@@ -19,6 +19,7 @@ mod items;
 mod meetings;
 mod mentions;
 mod minimise;
+mod narrowing;
 mod reader;
 mod shapes;
 mod show;
