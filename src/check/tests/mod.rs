@@ -59,9 +59,15 @@ fn large_regular_scripts_stay_within_the_budget() {
             "fn f{n}(n: Int) {{ if n == 0 {{ \"{n}\" }} else {{ print(\"a\"); match n {{ 1 => f{a}(0), 2 => f{b}(1), _ => \"x\" ++ f{c}(n - 1) }} }} }}\n"
         )
     });
+    let dense = many(8, &|n| {
+        let [a, b, c] = [n + 1, n * 5 + 2, n * 7 + 3].map(|other| other % 8);
+        format!(
+            "fn f{n}(n: Int) {{ if n == 0 {{ \"{n}\" }} else {{ print(\"p{n}\"); f{a}(n) ++ \",\" ++ f{b}(n) ++ f{c}(n) }} }}\n"
+        )
+    });
     let nested = format!("var s = \"\"\n{}{}", "for line in lines() { s ++= \"a\"\n".repeat(40), "}".repeat(40));
     let row = many(500, &|n| format!("if line is \"k{n}=\" v {{ println(`{{\"k{n}\":${{json::quote(v)}}}}`) }}\n"));
-    for script in [tangle, nested, format!("output (json::Object \"\\n\")*\nfor line in lines() {{\n{row}}}")] {
+    for script in [tangle, dense, nested, format!("output (json::Object \"\\n\")*\nfor line in lines() {{\n{row}}}")] {
         // An unoptimised build needs more stack for these than a test's thread has.
         let worker = std::thread::Builder::new().stack_size(32 << 20).spawn(move || checked(&script).1);
         assert_eq!(worker.unwrap().join().unwrap(), "");
