@@ -12,6 +12,8 @@ mod pattern;
 
 mod matcher;
 
+mod parse_tree;
+
 mod formats;
 
 mod check;

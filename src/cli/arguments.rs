@@ -2,6 +2,7 @@
 
 use super::given_types::GivenTypes;
 use super::limits::Limits;
+use super::re::Re;
 use super::reading::Reading;
 use super::trace::{self, Trace};
 use super::writing::Writing;
@@ -65,6 +66,9 @@ pub enum Command {
     /// Check scripts without running them
     #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
     Check(Check),
+    /// Answer questions about regexes
+    #[command(subcommand)]
+    Re(Re),
     /// Run a script slowly, and show each step on standard error
     #[command(after_help = trace::EXAMPLES)]
     #[command(

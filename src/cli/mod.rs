@@ -6,7 +6,9 @@ mod files;
 mod given_types;
 mod limits;
 mod loader;
+mod pieces;
 mod progress;
+mod re;
 mod reading;
 mod rejects;
 mod replacement;
@@ -47,6 +49,7 @@ pub fn main() -> ! {
             Command::Run(command) => run(command, &mut sources),
             Command::Each(command) => each(command, &mut sources),
             Command::Check(command) => checking::check_all(command, &mut sources),
+            Command::Re(command) => re::re(command, &mut sources),
             Command::Trace(command) => trace::trace(command, &mut sources),
             Command::Validate(command) => validate::validate(command, &mut sources),
         };

@@ -22,6 +22,7 @@ pub enum Code {
     LimitPassed,
     /// What `relam validate` finds.
     InvalidDocument,
+    NoParse,
     Syntax,
     UnknownName,
     DuplicateName,
@@ -51,6 +52,7 @@ impl Code {
             Code::RunFailed => "run-failed",
             Code::LimitPassed => "limit-passed",
             Code::InvalidDocument => "invalid-document",
+            Code::NoParse => "no-parse",
             Code::Syntax => "syntax",
             Code::UnknownName => "unknown-name",
             Code::DuplicateName => "duplicate-name",

@@ -14,7 +14,7 @@ mod output;
 mod stop;
 mod value;
 
-pub use host::{Failure, FailureKind, Host, Input, Limits, Streams};
+pub use host::{Failure, FailureKind, Host, Input, InputPlace, Limits, Streams};
 pub use input::{Rejects, Validation};
 
 use crate::check::program::Program;

@@ -17,6 +17,7 @@ pub mod walk;
 
 use crate::diagnostic::{Diagnostic, FileId};
 use lower::Lowering;
+pub use lower::parse_regex;
 use parser::Parser;
 pub use tree::Node;
 

@@ -16,7 +16,7 @@ pub enum Regex {
         max: Option<u32>,
         lazy: bool,
     },
-    /// A named group. Other groups leave no node.
+    /// A named group. In a script, other groups leave no node.
     Bind {
         name: Name,
         body: Box<Regex>,
@@ -38,4 +38,25 @@ pub enum Look {
     /// `\b` and its kin. `allowed[before][after]` says whether it holds, each side being 1 for a
     /// character of `word` and 0 for any other, or none.
     Word { word: CharSet, allowed: [[bool; 2]; 2] },
+}
+
+impl Look {
+    /// Whether it holds between these characters. `None` is an end of the text.
+    pub fn holds(&self, before: Option<char>, after: Option<char>) -> bool {
+        match self {
+            Look::Start => before.is_none(),
+            Look::End => after.is_none(),
+            Look::LineStart => before.is_none_or(|c| c == '\n'),
+            Look::LineEnd => after.is_none_or(|c| c == '\n'),
+            Look::Word { word, allowed } => {
+                let side = |c: Option<char>| usize::from(c.is_some_and(|c| word.contains(c)));
+                allowed[side(before)][side(after)]
+            }
+        }
+    }
+
+    /// Whether it holds at this byte of a text.
+    pub fn holds_at(&self, text: &str, at: usize) -> bool {
+        self.holds(text[..at].chars().next_back(), text[at..].chars().next())
+    }
 }

@@ -15,6 +15,7 @@ use super::ast::{
 };
 use super::tree::{Kind, Leaf, Node};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
+pub use regex::parse_regex;
 
 pub struct Lowering {
     pub file: FileId,

@@ -5,7 +5,7 @@
 
 use super::Lowering;
 use super::regex_errors::{self, Body};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, FileId};
 use crate::regular::CharSet;
 use crate::syntax::ast::Name;
 use crate::syntax::regex::{Look, Regex};
@@ -33,9 +33,14 @@ struct Translation<'a> {
 impl Lowering {
     pub(super) fn regex(&mut self, literal: &Leaf) -> Option<Regex> {
         let (text, letters) = literal.text()[1..].rsplit_once('/')?;
-        let body = Body { text, file: self.file, start: u32::from(literal.text_range().start()) + 1 };
+        let body = Body { text, file: self.file, start: u32::from(literal.text_range().start()) + 1, in_script: true };
         translate(body, letters).map_err(|diagnostic| self.diagnostics.push(*diagnostic)).ok()
     }
+}
+
+/// A regex that stands alone, with no slashes. Its unnamed groups are kept too, with empty names.
+pub fn parse_regex(file: FileId, text: &str) -> Result<Regex> {
+    translate(Body { text, file, start: 0, in_script: false }, "")
 }
 
 fn translate(body: Body, letters: &str) -> Result<Regex> {
@@ -108,8 +113,15 @@ impl Translation<'_> {
         }
         let body = self.regex(&group.ast)?;
         self.flags = outer;
-        let ast::GroupKind::CaptureName { name, .. } = &group.kind else { return Ok(body) };
-        let name = Name { text: name.name.clone(), span: self.body.span(&name.span) };
+        let name = match &group.kind {
+            ast::GroupKind::CaptureName { name, .. } => {
+                Name { text: name.name.clone(), span: self.body.span(&name.span) }
+            }
+            ast::GroupKind::CaptureIndex(_) if !self.body.in_script => {
+                Name { text: String::new(), span: self.body.span(&group.span) }
+            }
+            _ => return Ok(body),
+        };
         Ok(Regex::Bind { name, body: Box::new(body) })
     }
 
@@ -123,7 +135,7 @@ impl Translation<'_> {
             RepetitionKind::Range(RepetitionRange::Bounded(min, max)) => (min, Some(max)),
         };
         let start = repetition.ast.span().start.offset;
-        if self.body.text[start..].starts_with("${") {
+        if self.body.in_script && self.body.text[start..].starts_with("${") {
             return Err(regex_errors::hole(self.body, start).into());
         }
         let body = Box::new(self.regex(&repetition.ast)?);

@@ -9,6 +9,8 @@ pub struct Body<'a> {
     pub text: &'a str,
     pub file: FileId,
     pub start: u32,
+    /// Otherwise it stands alone, and advice cannot speak of a script.
+    pub in_script: bool,
 }
 
 impl Body<'_> {
