@@ -35,9 +35,13 @@ pub fn write_error(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// A closed pipe is no error: the reader has what it wanted.
 pub fn print(lines: &str) -> Outcome<()> {
-    match io::stdout().write_all(lines.as_bytes()) {
+    written(io::stdout().write_all(lines.as_bytes()))
+}
+
+/// A closed pipe is no error: the reader has what it wanted.
+pub fn written(result: io::Result<()>) -> Outcome<()> {
+    match result {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(complain(FailureKind::Io, &format!("cannot write the output: {error}"), None))
         }

@@ -118,7 +118,9 @@ impl Expression {
 
     /// The texts that it matches as a whole.
     pub fn term(&self, algebra: &mut Algebra) -> Search<Term> {
-        language(algebra, &without_groups(&self.written))
+        let mut pattern = without_groups(&self.written);
+        drop_outer_anchors(&mut pattern, true, true);
+        language(algebra, &pattern)
     }
 
     /// `None` if the regex grows too large.
@@ -195,6 +197,22 @@ fn has_names(regex: &Regex) -> bool {
         Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().any(has_names),
         Regex::Repeat { body, .. } => has_names(body),
         Regex::Bind { name, body } => !name.text.is_empty() || has_names(body),
+    }
+}
+
+/// They always hold of a whole text, and without them the term keeps the regex's spelling.
+fn drop_outer_anchors(pattern: &mut Ordered, at_start: bool, at_end: bool) {
+    match pattern {
+        Ordered::Look(Look::Start | Look::LineStart) if at_start => *pattern = Ordered::Sequence(Vec::new()),
+        Ordered::Look(Look::End | Look::LineEnd) if at_end => *pattern = Ordered::Sequence(Vec::new()),
+        Ordered::Choice(branches) => branches.iter_mut().for_each(|part| drop_outer_anchors(part, at_start, at_end)),
+        Ordered::Sequence(parts) => {
+            let count = parts.len();
+            for (at, part) in parts.iter_mut().enumerate() {
+                drop_outer_anchors(part, at_start && at == 0, at_end && at + 1 == count);
+            }
+        }
+        _ => {}
     }
 }
 

@@ -187,7 +187,7 @@ impl Algebra {
     }
 
     /// The term's partial derivatives as a graph of single items, and the derivative that each state is.
-    pub(super) fn derivatives(&mut self, term: Term) -> Search<(Graph, Vec<Term>)> {
+    pub fn derivatives(&mut self, term: Term) -> Search<(Graph, Vec<Term>)> {
         Graph::explore(self, term, |algebra, &term, edges| {
             let moves = algebra.moves(term)?;
             algebra.add_real_moves(&moves, edges)?;

@@ -39,7 +39,7 @@ pub use graph::Graph;
 pub use items::{Elements, ItemSet, Names, XmlName};
 pub use meetings::Meeting;
 pub use shapes::{Attribute, Content, Opaque, Shape, ShapeId, Variance};
-pub use show::quote;
+pub use show::{class_as_regex, is_visible, quote};
 pub use term::{Algebra, Mark, Purpose, Term};
 pub use trace::Origin;
 pub use word::{Item, Word};

@@ -9,6 +9,8 @@ use super::{Algebra, Content, Formula, Graph, ItemSet, Names, Shape, Term};
 
 /// Past this many parts an expression is of no use to a reader.
 const LARGEST_FORM: usize = 600;
+/// The same for an expression that was asked for, and may be read by a program. The budget raises it.
+const LARGEST_REQUESTED: usize = 5000;
 const LARGEST_GRAPH: usize = 200;
 /// The most attributes, or elements in a choice, that a sketch lists.
 const SKETCHED: usize = 4;
@@ -17,6 +19,7 @@ pub(super) struct Reader<'a> {
     algebra: &'a mut Algebra,
     names: &'a [(String, Term)],
     fuel: usize,
+    largest_form: usize,
     /// The shapes being written. One that holds itself can be written only by name.
     inside: Vec<Shape>,
     /// If present, elements are sketched to this depth, and long lists are cut short with `…`.
@@ -25,7 +28,13 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(algebra: &'a mut Algebra, names: &'a [(String, Term)]) -> Self {
-        Reader { algebra, names, fuel: 6 * LARGEST_FORM, inside: Vec::new(), sketch: None }
+        Reader { algebra, names, fuel: 6 * LARGEST_FORM, largest_form: LARGEST_FORM, inside: Vec::new(), sketch: None }
+    }
+
+    /// One that uses no names, and writes far more than a message could hold.
+    pub fn at_length(algebra: &'a mut Algebra) -> Self {
+        let largest_form = algebra.scaled(LARGEST_REQUESTED);
+        Reader { fuel: 6 * largest_form, largest_form, ..Reader::new(algebra, &[]) }
     }
 
     /// The shortest way found to write a set.
@@ -33,14 +42,19 @@ impl<'a> Reader<'a> {
         if let Some(name) = self.algebra.name_of(term, self.names) {
             return Some(name);
         }
+        self.shortest(term, |form| Some(as_type(form, around)))
+    }
+
+    /// The set as it is spelled or as its minimal automaton reads, by `write`.
+    pub fn shortest(&mut self, term: Term, write: impl Fn(&Form) -> Option<String>) -> Option<String> {
         let (simple, fuel) = (self.algebra.simplify(term), self.fuel);
-        let written = self.form(term).map(|form| as_type(&form, around));
+        let written = self.form(term).as_ref().and_then(&write);
         // Inside an element both tries share the fuel, or nesting would double the work at each level.
         if self.inside.is_empty() {
             self.fuel = fuel;
         }
         let settled = !self.inside.is_empty() && written.as_ref().is_some_and(|written| !written.contains(['&', '-']));
-        let simplified = if settled { None } else { self.form(simple).map(|form| as_type(&form, around)) };
+        let simplified = if settled { None } else { self.form(simple).as_ref().and_then(&write) };
         // The user's own spelling wins unless the automaton's is much shorter.
         match (written, simplified) {
             (Some(written), Some(simplified)) if 4 * simplified.len() < 3 * written.len() => Some(simplified),
@@ -199,7 +213,7 @@ impl<'a> Reader<'a> {
                 forms.into_iter().flatten().min_by_key(Form::size)?
             }
         };
-        (form.size() <= LARGEST_FORM).then_some(form)
+        (form.size() <= self.largest_form).then_some(form)
     }
 
     /// Removes states one by one, always the one that copies least, rerouting the paths through it. If
@@ -216,9 +230,10 @@ impl<'a> Reader<'a> {
         }
         let (entry, exit) = (graph.len() as u32, graph.len() as u32 + 1);
         let mut edges = BTreeMap::from([((entry, start), Form::EMPTY)]);
+        let largest = self.largest_form;
         let add = |edges: &mut BTreeMap<(u32, u32), Form>, ends, form| {
             let form = Form::choice(edges.remove(&ends).into_iter().chain([form]));
-            (form.size() <= LARGEST_FORM).then(|| edges.insert(ends, form))
+            (form.size() <= largest).then(|| edges.insert(ends, form))
         };
         for state in graph.states() {
             for &(label, to) in graph.from(state) {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::form::Form;
 use super::reader::Reader;
 use super::word::obscurity;
-use super::{Algebra, CharSet, Term, Word};
+use super::{Algebra, CharSet, Search, Term, TooComplex, Word};
 
 pub(super) const NAMING_STEPS: u64 = 20_000;
 
@@ -13,6 +13,18 @@ impl Algebra {
     /// The set as a type, unless it is too large to read. Earlier `names` are preferred.
     pub fn show(&mut self, term: Term, names: &[(String, Term)]) -> Option<String> {
         Reader::new(self, names).written(term, Level::Choice)
+    }
+
+    /// A set of texts with no intersection or difference in its spelling, as a regex. With no member it is `[^\s\S]`.
+    pub fn as_regex(&mut self, term: Term) -> Search<String> {
+        if self.is_empty(term)? {
+            return Ok(class_as_regex(&CharSet::empty()));
+        }
+        let write = |form: &Form| match regex_fit(form)? {
+            _ if *form == Form::EMPTY => Some("()".into()),
+            _ => Some(as_regex(form, Level::Choice)),
+        };
+        Reader::at_length(self).shortest(term, write).ok_or(TooComplex)
     }
 
     /// The outline of a set with elements, with `…` for their contents below a depth, and for long lists.
@@ -119,7 +131,7 @@ fn sequence_as_type(parts: &[Form], around: Level) -> String {
 fn as_regex(form: &Form, around: Level) -> String {
     let all = |parts: &[Form]| parts.iter().map(|part| as_regex(part, Level::Sequence)).collect::<Vec<_>>();
     match form {
-        Form::Item(set) => class(set),
+        Form::Item(set) => class_as_regex(set),
         Form::Sequence(parts) => bracketed(all(parts).concat(), Level::Sequence, around),
         Form::Choice(branches) => bracketed(all(branches).join("|"), Level::Choice, around),
         Form::Repeat(body, min, max) => {
@@ -140,7 +152,10 @@ fn postfix(min: u32, max: Option<u32>) -> String {
     }
 }
 
-fn class(chars: &CharSet) -> String {
+pub fn class_as_regex(chars: &CharSet) -> String {
+    if chars.is_empty() {
+        return r"[^\s\S]".into();
+    }
     if let Some(c) = chars.only() {
         return escaped(c, r"\/.+*?()|[]{}^$");
     }
@@ -181,7 +196,7 @@ fn escaped(c: char, special: &str) -> String {
     }
 }
 
-fn is_visible(c: char) -> bool {
+pub fn is_visible(c: char) -> bool {
     obscurity(c) <= 20 || c.escape_debug().len() == 1
 }
 

@@ -23,6 +23,22 @@ impl Algebra {
         })
     }
 
+    /// Brzozowski's derivative: what may follow `text` in a sequence of the term.
+    pub fn derivative(&mut self, term: Term, text: &str) -> Search<Term> {
+        self.question(|algebra| {
+            text.chars().try_fold(term, |rest, c| {
+                let mut targets = Vec::new();
+                for member in algebra.members(&rest).to_vec() {
+                    let moves = algebra.moves(member)?;
+                    algebra.spend(1 + moves.len())?;
+                    targets
+                        .extend(moves.iter().filter(|step| algebra.set(step.0).chars().contains(c)).map(|step| step.1));
+                }
+                Ok(algebra.union(targets))
+            })
+        })
+    }
+
     /// What is left of a sequence of `whole` once one of `suffix` is taken off its end.
     pub fn drop_suffix(&mut self, whole: Term, suffix: Term) -> Search<Term> {
         self.question(|algebra| {

@@ -1,24 +1,51 @@
 //! `relam re`: questions about regexes, with one file for each command.
 
+mod decide;
+mod derive;
+mod draw;
+mod sample;
 mod unparse;
 
 use super::files::Script;
 use super::limits::Limits;
 use super::{BAD_USAGE, Outcome, terminal};
 use crate::diagnostic::{Code, Diagnostic, Sources};
-use crate::parse_tree::Expression;
+use crate::parse_tree::{Expression, Relation};
+use crate::regular::{Algebra, Search, TooComplex};
 use crate::runtime::FailureKind;
 use clap::Subcommand;
 use std::ffi::OsString;
+use std::mem::ManuallyDrop;
 
 #[derive(Subcommand)]
 pub enum Re {
+    /// Say whether B matches every text that A does, or give a shortest that it does not
+    Subset(decide::Pair),
+    /// Say whether A and B match the same texts, or give a shortest that only one matches
+    Equal(decide::Pair),
+    /// Say whether no text matches both A and B, or give a shortest that does
+    Disjoint(decide::Pair),
+    /// Say whether some text has two parses, and give a shortest one with both its trees
+    Ambiguous(decide::Ambiguous),
+    /// Print texts that a regex matches: the shortest, or some at random
+    Sample(sample::Sample),
+    /// Print a regex for what may follow the start of a text
+    Derive(derive::Derive),
+    /// Draw the Thompson NFA with its bit labels, or the minimal DFA
+    Draw(draw::Draw),
     /// Turn bit-codes, one a line, back into text
     Unparse(unparse::Unparse),
 }
 
 pub fn re(command: Re, sources: &mut Sources) -> Outcome {
     match command {
+        Re::Subset(pair) => decide::relate(Relation::Subset, pair, sources),
+        Re::Equal(pair) => decide::relate(Relation::Equal, pair, sources),
+        Re::Disjoint(pair) => decide::relate(Relation::Disjoint, pair, sources),
+        Re::Ambiguous(command) => decide::ambiguous(command, sources),
+        Re::Sample(command) => sample::sample(command, sources),
+        Re::Derive(command) => derive::derive(command, sources),
+        Re::Draw(command) => draw::draw(command, sources),
         Re::Unparse(command) => unparse::unparse(command, sources),
     }
 }
@@ -28,6 +55,16 @@ pub fn regex(name: &str, text: OsString, limits: &Limits, sources: &mut Sources)
     let file = Script::inline(name, text).add_to(sources);
     file.and_then(|file| Expression::parse(file, sources.text(file), limits.budget()))
         .map_err(|diagnostic| refuse(&diagnostic, sources))
+}
+
+/// Does some work on sets of texts, and reports it as `doing` if it passes the budget.
+fn within_budget<T>(doing: &str, limits: &Limits, work: impl FnOnce(&mut Algebra) -> Search<T>) -> Outcome<T> {
+    // Freeing what the process is about to give back would only take time.
+    work(&mut ManuallyDrop::new(Algebra::with_budget(limits.budget()))).map_err(|TooComplex| {
+        let message = format!("{doing} takes more work than the budget allows");
+        let help = format!("`--limit budget=N` allows N times the usual work; N is now {}", limits.budget());
+        terminal::complain(FailureKind::Limit, &message, Some(&help))
+    })
 }
 
 fn refuse(diagnostic: &Diagnostic, sources: &Sources) -> u8 {
