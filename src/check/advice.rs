@@ -123,7 +123,7 @@ impl Checker<'_> {
     }
 
     /// For an `Int`, in a hole or printed alone.
-    fn sign_advice(&mut self, culprit: &Culprit) -> Option<String> {
+    pub fn sign_advice(&mut self, culprit: &Culprit) -> Option<String> {
         let (int, line_end) = (self.built_in_set(super::expr::INT_TEXT), self.sets.text("\n"));
         let value = culprit.value.to_string();
         let int = if value.ends_with('\n') { self.sets.concat(int, line_end) } else { int };
@@ -158,6 +158,13 @@ impl Checker<'_> {
         self.sets.is_subset(whole, wanted) == Ok(true)
     }
 
+    /// Whether a set holds all that a quoting function gives, and not its bare quote, as a row of its results does.
+    fn is_made_of(&mut self, set: Term, escaped: Term) -> bool {
+        let Ok(Some(Word(shortest))) = self.sets.example(escaped) else { return false };
+        let quote = self.sets.word(&shortest[..shortest.len().min(1)]);
+        self.sets.is_subset(escaped, set) == Ok(true) && self.sets.is_subset(quote, set) == Ok(false)
+    }
+
     fn escape_advice(&mut self, culprit: &Culprit, wanted: Term, code: &str, meant: Vec<&str>) -> Option<String> {
         let (tight, loose): (Vec<_>, Vec<_>) = Enclosure::around(culprit).partition(Enclosure::is_tight);
         let (tight, hole) = (tight.first(), format!("${{{code}}}"));
@@ -178,7 +185,7 @@ impl Checker<'_> {
             let used = escape_called(code, module);
             let has_its_type =
                 self.sets.is_subset(culprit.set, escaped).ok()? && self.sets.is_subset(escaped, culprit.set).ok()?;
-            is_escaped |= used.is_some() || has_its_type;
+            is_escaped |= used.is_some() || has_its_type || self.is_made_of(culprit.set, escaped);
             if self.fits_between(before, escaped, after, wanted) {
                 match used {
                     Some((used, _)) if used != function => {

@@ -86,8 +86,8 @@ impl<'a> Checker<'a> {
             // What follows a jump is checked as if it could run, so that its names mean what they seem to.
             unreachable |= std::mem::take(&mut self.flow.unreachable);
             let want = if index + 1 == statements.len() { want } else { Want::Nothing };
-            if let StatementKind::Let { pattern, value, .. } = &statement.kind {
-                self.cover_by_binding(value, pattern, &statements[index + 1..]);
+            if let StatementKind::Let { pattern, annotation, value } = &statement.kind {
+                self.cover_by_binding(value, annotation.as_ref().unwrap_or(pattern), &statements[index + 1..]);
             }
             let value = self.statement(statement, want);
             codes.push(value.code);

@@ -1,5 +1,6 @@
 //! Conditions, which narrow and bind on each side, and the `if` that uses them.
 
+use super::calls::Meaning;
 use super::checker::{Checker, Outcome};
 use super::effect::{Effect, Ways};
 use super::expr::{Typed, Want};
@@ -10,7 +11,7 @@ use super::scope::Boundary;
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
-use crate::syntax::ast::{self, BinaryOp, ExprKind};
+use crate::syntax::ast::{self, BinaryOp, ExprKind, Piece};
 
 /// Variables that a pattern has set, by name.
 pub type Bindings = Vec<(String, Local)>;
@@ -105,10 +106,37 @@ impl<'a> Checker<'a> {
                 let code = checker.fit(value, &Type::Bool, Slot::new("a condition"))?;
                 let tests_end = matches!(code, Expr::Builtin { builtin: Builtin::AtEnd, .. });
                 let learned = [true, false].map(|truth| if tests_end { checker.at_end_is(truth) } else { Term::EMPTY });
-                Ok(Condition { learned, ..checker.opaque_condition(code) })
+                let mut condition = Condition { learned, ..checker.opaque_condition(code) };
+                checker.narrow_by_comparison(expr, &mut condition);
+                Ok(condition)
             }
         });
         checked.unwrap_or_else(|| self.opaque_condition(Expr::default()))
+    }
+
+    /// `name == "text"` narrows as `name is "text"` does.
+    fn narrow_by_comparison(&mut self, expr: &ast::Expr, condition: &mut Condition) {
+        let ExprKind::Binary { op: op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right } = &expr.kind else {
+            return;
+        };
+        let ((ExprKind::Path(path), ExprKind::Text(pieces)) | (ExprKind::Text(pieces), ExprKind::Path(path))) =
+            (&left.kind, &right.kind)
+        else {
+            return;
+        };
+        let text = match &pieces[..] {
+            [] => Term::EMPTY,
+            [Piece::Literal(text)] => self.sets.text(text),
+            _ => return,
+        };
+        let Ok(Meaning::Variable(local)) = self.apart(|checker| checker.meaning(path)).0 else { return };
+        let Type::Sequence(set) = self.type_of_variable(local) else { return };
+        let Condition { holds, fails, .. } = condition;
+        let (same, other) = if *op == BinaryOp::Equal { (holds, fails) } else { (fails, holds) };
+        for (side, narrowed) in [(same, self.sets.and(set, text)), (other, self.sets.minus(set, text))] {
+            let is_empty = self.sets.is_empty(narrowed) == Ok(true);
+            side.flow.set(local, if is_empty { Type::NEVER } else { Type::Sequence(narrowed) });
+        }
     }
 
     /// A condition that tells nothing about any variable.
@@ -148,6 +176,15 @@ impl<'a> Checker<'a> {
         Typed { code, ty: Type::Bool, span: expr.span }
     }
 
+    /// The effects of two branches, each after the texts of the last read that its side's flow allows.
+    fn following_read(&mut self, effects: [Effect; 2], sides: [&Side; 2], span: Span) -> [Effect; 2] {
+        let variable = self.variable_read().filter(|_| effects.iter().any(|effect| effect.input != Ways::NOTHING));
+        let texts = sides.map(|side| variable.and_then(|local| side.flow.get(local)).cloned());
+        let [Some(Type::Sequence(yes)), Some(Type::Sequence(no))] = texts else { return effects };
+        let Some(read) = self.read_matched(span, variable) else { return effects };
+        [self.split_read(read, yes, effects[0]), self.split_read(read, no, effects[1])]
+    }
+
     /// An `if`, and the bindings that still hold after it because the other branch leaves.
     pub fn conditional(
         &mut self,
@@ -166,8 +203,9 @@ impl<'a> Checker<'a> {
                 None => Typed::codeless(Type::EMPTY, span),
             }),
         ];
-        let [yes, no] =
+        let sides =
             [0, 1].map(|at| Effect::reading(learned[at], Term::NEVER).then(branches[at].effect, &mut self.sets));
+        let [yes, no] = self.following_read(sides, [&holds, &fails], span);
         let effect = yes.or(no, &mut self.sets);
         self.perform(effect);
         self.rejoin(fork, branches.iter().map(|branch| branch.flows.clone()).collect());

@@ -6,7 +6,7 @@ use super::checker::{Checker, Outcome};
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::regular::Term;
-use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, PatternKind, Statement};
+use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, PatternKind, Statement, StatementKind};
 use crate::syntax::walk::find_in;
 
 /// The `_` of a call such as `read_line[_]()`.
@@ -33,10 +33,14 @@ impl<'a> Checker<'a> {
         };
         let is_it = |expr: &Expr| matches!(&expr.kind, ExprKind::Path(path) if path.module.is_none() && path.name.text == name.text);
         // After another test, a value that the `match` does not cover might never have reached it.
-        let first_test = find_in(scope, &mut |expr| match &expr.kind {
+        let mut tested_by = |expr: &'a Expr| match &expr.kind {
             ExprKind::Match { subject, arms } if is_it(subject) => Some(Some(unguarded(arms))),
             ExprKind::Is { subject, .. } | ExprKind::Has { subject, .. } if is_it(subject) => Some(None),
             _ => None,
+        };
+        let first_test = scope.iter().find_map(|statement| match &statement.kind {
+            StatementKind::Let { pattern, value, .. } if is_it(value) => Some(Some(vec![pattern])),
+            _ => find_in(std::slice::from_ref(statement), &mut tested_by),
         });
         self.input.covering.extend(first_test.flatten().map(|patterns| (blank, patterns)));
     }

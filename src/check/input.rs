@@ -4,12 +4,11 @@
 //! where both are, and a wider set is still sound. Two items stand among the characters for what a read learns
 //! without taking anything: `<end/>` where it found the input over, and `<more/>` where it found that it was not.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::blame::Role;
 use super::checker::Checker;
 use super::effect::{Effect, Way, Ways};
-use super::expr::Typed;
 use super::output::Promise;
 use super::program::{Expr, Local, Source};
 use super::reading::Unit;
@@ -52,6 +51,9 @@ pub struct Input<'a> {
     pub last_read: Option<Read>,
     /// What each read allows, unless no type says.
     pub allowed: HashMap<Span, Option<Term>>,
+    /// The streams of a file whose path may be `-`.
+    pub opening_it: HashSet<Span>,
+    reads_rest: bool,
     /// For each `[_]`, the patterns that cover what it may read.
     pub covering: HashMap<Span, Vec<&'a Pattern>>,
 }
@@ -62,18 +64,23 @@ pub enum Taking {
     Lines(Term),
     /// Several lines at a time, and it never fails.
     Groups,
-    /// In a format that no type here describes.
+    /// In a way that no type here describes.
     Parsed,
     /// It reads another file.
     Nothing,
 }
 
-impl Taking {
+fn marker(name: &str, sets: &mut Algebra) -> Term {
+    sets.item(Elements::new(&Names::Only(vec![name.into()]), Formula::TRUE).into())
+}
+
+impl Checker<'_> {
     /// `item` is the type of what the source gives.
-    pub fn of(source: &Source, item: &Type) -> Taking {
+    pub fn taking(&self, source: &Source, item: &Type) -> Taking {
         let unit = match source {
             Source::Lines => &Unit::Line(None),
             Source::Stream(stream, operands) if matches!(operands.first(), None | Some(Expr::None)) => &stream.unit,
+            Source::Stream(stream, _) if self.input.opening_it.contains(&stream.span) => return Taking::Parsed,
             _ => return Taking::Nothing,
         };
         match (unit, item) {
@@ -82,13 +89,7 @@ impl Taking {
             _ => Taking::Parsed,
         }
     }
-}
 
-fn marker(name: &str, sets: &mut Algebra) -> Term {
-    sets.item(Elements::new(&Names::Only(vec![name.into()]), Formula::TRUE).into())
-}
-
-impl Checker<'_> {
     /// What is learned where `at_end()` comes out one way.
     pub fn at_end_is(&mut self, truth: bool) -> Term {
         if self.input.tracked { marker(if truth { "end" } else { "more" }, &mut self.sets) } else { Term::EMPTY }
@@ -115,6 +116,7 @@ impl Checker<'_> {
         let (taken, refused) = (self.taken(portion, texts), self.taken(portion, others));
         let failing = self.sets.or(refused, ended);
         self.input.allowed.insert(span, Some(texts));
+        self.input.reads_rest |= portion == Portion::Rest;
         self.input.last_read = Some(Read { span, local: None, portion, texts, effect: self.effects.len() });
         let failing = self.mark_even_if_empty(failing, span, Role::Read);
         self.effects.push(Effect::reading(taken, failing));
@@ -124,7 +126,7 @@ impl Checker<'_> {
     fn unknown_read(&mut self, parsed: bool, span: Span) -> Effect {
         let (line, line_end, end) = (self.line(), self.sets.text("\n"), self.at_end_is(true));
         let one = self.sets.concat(line, line_end);
-        let (lines, all) = (self.sets.star(one), self.sets.concat(Term::STR, end));
+        let (lines, all) = (self.sets.repeat(one, 1, None), self.sets.concat(Term::STR, end));
         if !parsed {
             return Effect::reading(self.sets.or(lines, all), Term::NEVER);
         }
@@ -163,16 +165,21 @@ impl Checker<'_> {
         }
     }
 
-    /// The read that gave a `match` its subject, if nothing has happened to the input or the control flow since.
+    /// The read that gave a test its subject, if nothing has happened to the input or the control flow since.
     /// What it took is removed from its effect, to be put before each arm's by `split_read` or back by `undo_split`.
-    pub fn read_matched(&mut self, subject: &Typed, variable: Option<Local>) -> Option<Read> {
-        let gave_it = |read: &Read| read.span == subject.span || (variable.is_some() && read.local == variable);
+    pub fn read_matched(&mut self, subject: Span, variable: Option<Local>) -> Option<Read> {
+        let gave_it = |read: &Read| read.span == subject || (variable.is_some() && read.local == variable);
         let read = self.input.last_read.filter(gave_it)?;
         self.effects[read.effect + 1..].iter().all(|effect| effect.input == Ways::NOTHING).then(|| {
             self.input.last_read = None;
             self.effects[read.effect].input = self.effects[read.effect].input.with(Way::Normal, Term::EMPTY);
             read
         })
+    }
+
+    /// The variable that holds the value of the last read.
+    pub fn variable_read(&self) -> Option<Local> {
+        self.input.last_read?.local
     }
 
     /// The effect of an arm that is taken for some texts of a read.
@@ -270,19 +277,35 @@ impl Checker<'_> {
         Ok(Some((self.marks[origin.mark.0 as usize].span, line, Some(found).filter(|found| !found.is_empty()))))
     }
 
+    /// The same set, in the names of a read's type if it is any number of such lines.
+    fn as_typed_lines(&mut self, inputs: Term) -> Term {
+        let mut allowed: Vec<Term> = self.input.allowed.values().flatten().copied().collect();
+        allowed.sort_unstable();
+        allowed.dedup();
+        let line_end = self.sets.text("\n");
+        let spelled = allowed.into_iter().take(8).find_map(|lines| {
+            let one = self.sets.concat(lines, line_end);
+            let any = self.sets.star(one);
+            (self.sets.is_equal(any, inputs) == Ok(true)).then_some(any)
+        });
+        spelled.unwrap_or(inputs)
+    }
+
     /// A short way to write the inputs on which no read fails, or most of them.
     pub fn describe_input(&mut self, effect: Effect) -> Search<String> {
         let (line, line_end) = (self.line(), self.sets.text("\n"));
         let one = self.sets.concat(line, line_end);
         if effect.input.on(Way::SoFar) != Term::NEVER && self.input.allowed.values().any(Option::is_none) {
-            return Ok("… # CSV or XML, which is checked as it is read".into());
+            return Ok("… # no type describes it, so it is checked only as it is read".into());
         }
         let failing = self.unsafe_texts(effect, true)?;
         let failing_inputs = self.before_tidying(failing)?;
         let mut ways = Vec::new();
-        for inputs in [Term::STR, self.sets.star(one)] {
+        let whole_lines = (!self.input.reads_rest).then(|| self.sets.star(one));
+        for inputs in [Term::STR].into_iter().chain(whole_lines) {
             let safe = self.sets.minus(inputs, failing);
             let (safe, untidy) = (self.sets.simplify(safe), self.sets.and(safe, failing_inputs));
+            let safe = self.as_typed_lines(safe);
             let mut shown = self.describe_set(safe);
             let abridged = shown.contains(" such as ");
             if !abridged && !self.sets.is_empty(untidy)? {

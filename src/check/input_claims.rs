@@ -50,6 +50,7 @@ impl<'a> Checker<'a> {
             let safe = self.sets.minus(Term::STR, failing);
             if let Some(culprit) = self.culprit(printed, safe, &witness) {
                 (error.span, error.label) = (culprit.source.span, Some(culprit.label()));
+                error.notes.extend(self.sign_advice(&culprit));
             }
             let error = self.at_failing_read(error, reading, &witness, "print something else")?;
             let error = self.with_approximation(error, printed);
@@ -71,6 +72,10 @@ impl<'a> Checker<'a> {
             return Ok(self.with_approximation(error, effect.input.on(Way::SoFar)));
         };
         let (label, help) = match (self.input.allowed.get(&read).copied().flatten(), found) {
+            (None, _) if self.input.opening_it.contains(&read) => (
+                "this path can be `-`, which is the input itself".to_owned(),
+                "use `lines()` for the input, and test the path first: `if path is \"-\" { fail(…) }`".to_owned(),
+            ),
             (None, _) => (
                 "this can fail on any input, as far as the checker knows".to_owned(),
                 "no type describes the CSV or XML that it takes, so it is checked only as it is read".to_owned(),
@@ -86,6 +91,9 @@ impl<'a> Checker<'a> {
                 format!("test `at_end()` before reading, or {otherwise}"),
             ),
         };
+        if line > 1 {
+            error = error.note("only `at_end()` and tests of the value just read are followed; any other branch or count may go either way");
+        }
         let input = witness.to_string();
         if !self.input.raw && (input.starts_with('\u{feff}') || input.contains("\r\n")) {
             error = error.note(

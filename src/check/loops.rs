@@ -6,7 +6,6 @@ use super::conditions::{Condition, Side};
 use super::effect::{Effect, Way};
 use super::expr::{Typed, Want};
 use super::flow::Flow;
-use super::input::Taking;
 use super::program::{Expr, Local, Source};
 use super::scope::Boundary;
 use super::types::Type;
@@ -145,7 +144,7 @@ impl<'a> Checker<'a> {
         self.cover_by_binding(source, pattern, &body.statements);
         let (head, walked) = (source.span, self.attempt(source.span, |checker| checker.walked(source)));
         let (source, ty) = walked.unwrap_or((Source::Lines, Type::Error));
-        let taking = Taking::of(&source, &ty);
+        let taking = self.taking(&source, &ty);
         let mut item = self.scopes.temporary();
         let (body, effect, breaks) = self.until_stable(span, |checker| {
             let outer = checker.scopes.current;

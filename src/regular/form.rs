@@ -28,6 +28,15 @@ impl Form {
         }
     }
 
+    pub fn has_names(&self) -> bool {
+        match self {
+            Form::Name(_) => true,
+            Form::Sequence(parts) | Form::Choice(parts) => parts.iter().any(Form::has_names),
+            Form::Repeat(body, ..) => body.has_names(),
+            Form::Item(_) | Form::Operator(..) => false,
+        }
+    }
+
     /// The character, if this is just one.
     pub fn literal(&self) -> Option<char> {
         match self {

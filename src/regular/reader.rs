@@ -48,16 +48,18 @@ impl<'a> Reader<'a> {
     /// The set as it is spelled or as its minimal automaton reads, by `write`.
     pub fn shortest(&mut self, term: Term, write: impl Fn(&Form) -> Option<String>) -> Option<String> {
         let (simple, fuel) = (self.algebra.simplify(term), self.fuel);
-        let written = self.form(term).as_ref().and_then(&write);
+        let form = self.form(term);
+        let (quarters, written) =
+            (if form.as_ref().is_some_and(Form::has_names) { 2 } else { 3 }, form.as_ref().and_then(&write));
         // Inside an element both tries share the fuel, or nesting would double the work at each level.
         if self.inside.is_empty() {
             self.fuel = fuel;
         }
         let settled = !self.inside.is_empty() && written.as_ref().is_some_and(|written| !written.contains(['&', '-']));
         let simplified = if settled { None } else { self.form(simple).as_ref().and_then(&write) };
-        // The user's own spelling wins unless the automaton's is much shorter.
+        // The user's own spelling wins unless the automaton's is much shorter, and more so if it has their names.
         match (written, simplified) {
-            (Some(written), Some(simplified)) if 4 * simplified.len() < 3 * written.len() => Some(simplified),
+            (Some(written), Some(simplified)) if 4 * simplified.len() < quarters * written.len() => Some(simplified),
             (written, simplified) => written.or(simplified),
         }
     }

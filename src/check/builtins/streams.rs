@@ -97,7 +97,10 @@ fn read_all(checker: &mut Checker, call: Call) -> Outcome<Typed> {
 fn walk(checker: &mut Checker, mut call: Call, unit: Unit, item: Type) -> Walked {
     let mut arguments = vec![Expr::None, Expr::None];
     for (index, parameter) in call.entry.parameters().enumerate().take(call.arguments.len()) {
-        call.text(checker, index)?;
+        let (given, dash) = (call.text(checker, index)?, checker.sets.text("-"));
+        if parameter == "path" && checker.input.tracked && checker.sets.is_subset(dash, given)? {
+            checker.input.opening_it.insert(call.span);
+        }
         arguments[usize::from(parameter != "path")] = call.arguments[index].take().code;
     }
     Ok((Source::Stream(Box::new(Stream { unit, span: call.span }), arguments), item))

@@ -172,7 +172,7 @@ impl<'a> Checker<'a> {
     ) -> Outcome<CheckedArms> {
         let (fork, all) = (self.fork(), self.all_values(&subject.ty));
         let (mut left, mut sure) = (all.clone(), true);
-        let (read, mut taken) = (self.read_matched(subject, variable), Vec::new());
+        let (read, mut taken) = (self.read_matched(subject.span, variable), Vec::new());
         let (mut heads, mut branches, mut guard_effects) = (Vec::new(), Vec::<Branch>::new(), Vec::new());
         for arm in arms {
             let Tried { code, bindings, split } = self.try_pattern(&arm.pattern, Position::Test, subject, &left);
