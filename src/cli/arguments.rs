@@ -2,6 +2,7 @@
 
 use super::given_types::GivenTypes;
 use super::limits::Limits;
+use super::parse::{self, Parse};
 use super::re::Re;
 use super::reading::Reading;
 use super::trace::{self, Trace};
@@ -66,6 +67,9 @@ pub enum Command {
     /// Check scripts without running them
     #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
     Check(Check),
+    /// Parse each line with a regex, and print its groups or its whole tree
+    #[command(after_help = parse::EXAMPLES)]
+    Parse(Parse),
     /// Answer questions about regexes
     #[command(subcommand)]
     Re(Re),

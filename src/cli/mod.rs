@@ -6,6 +6,7 @@ mod files;
 mod given_types;
 mod limits;
 mod loader;
+mod parse;
 mod pieces;
 mod progress;
 mod re;
@@ -49,6 +50,7 @@ pub fn main() -> ! {
             Command::Run(command) => run(command, &mut sources),
             Command::Each(command) => each(command, &mut sources),
             Command::Check(command) => checking::check_all(command, &mut sources),
+            Command::Parse(command) => parse::parse(command, &mut sources),
             Command::Re(command) => re::re(command, &mut sources),
             Command::Trace(command) => trace::trace(command, &mut sources),
             Command::Validate(command) => validate::validate(command, &mut sources),

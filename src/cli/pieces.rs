@@ -43,6 +43,11 @@ impl From<io::Error> for Refusal {
 impl Pieces {
     /// Hands over each line, without its line feed.
     pub fn each_line(self, mut take: impl FnMut(&str, &mut Printer) -> Result<(), Refusal>) -> Outcome {
+        self.each_line_in_block(|block, len, out| take(&block[..len], out))
+    }
+
+    /// Hands over each line as the start of a longer text, and its length.
+    pub fn each_line_in_block(self, mut take: impl FnMut(&str, usize, &mut Printer) -> Result<(), Refusal>) -> Outcome {
         let (mut run, decoding) = (Run::new(&self.limits), self.reading.decoding());
         for path in files::readable(self.inputs)? {
             let (mut text, mut line) = (String::new(), 1);
@@ -54,7 +59,7 @@ impl Pieces {
                 for end in ends.chain((!more && !text.is_empty()).then_some(text.len())) {
                     let piece = &text[start..end];
                     run.within_limit(piece, "line", &path, line)?;
-                    if let Err(refusal) = take(piece, &mut run.out) {
+                    if let Err(refusal) = take(&text[start..], piece.len(), &mut run.out) {
                         run.refuse(refusal, |at| place(&path, line, &piece[..at]))?;
                     }
                     (start, line) = (end + 1, line + 1);

@@ -3,6 +3,7 @@
 //! Choice and concatenation nest to the right. `E?` is `E|`, `E+` is `EE*`, `E{2,}` is `EEE*` and `E{1,3}` is
 //! `E(E(E|)|)`. A lazy option has its empty side first, and a lazy star differs only in which tree is preferred.
 
+use super::Kept;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::pattern::{Ordered, language};
 use crate::regular::{Algebra, CharSet, Search, Term};
@@ -106,6 +107,33 @@ impl Expression {
         &self.names
     }
 
+    pub fn name(&self, group: u32) -> Option<&str> {
+        self.names.get(group.checked_sub(1)? as usize)?.as_deref()
+    }
+
+    /// The first node that is no group, from this one down.
+    pub fn ungrouped(&self, mut id: NodeId) -> NodeId {
+        while let Node::Group { body, .. } = *self.node(id) {
+            id = body;
+        }
+        id
+    }
+
+    /// For each node, whether it matches the empty text where all anchors and word boundaries hold.
+    pub fn may_be_empty(&self) -> Vec<bool> {
+        let mut empty: Vec<bool> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            empty.push(match *node {
+                Node::Empty | Node::Look(_) | Node::Star { .. } => true,
+                Node::Class(_) => false,
+                Node::Choice(left, right) => empty[left.index()] || empty[right.index()],
+                Node::Concat(first, second) => empty[first.index()] && empty[second.index()],
+                Node::Group { body, .. } => empty[body.index()],
+            });
+        }
+        empty
+    }
+
     /// The regex before its repetitions were written out. An unnamed group is a `Bind` with an empty name.
     pub fn written(&self) -> &Regex {
         &self.written
@@ -118,7 +146,7 @@ impl Expression {
 
     /// The texts that it matches as a whole.
     pub fn term(&self, algebra: &mut Algebra) -> Search<Term> {
-        let mut pattern = without_groups(&self.written);
+        let mut pattern = self.ordered(Kept::Nothing);
         drop_outer_anchors(&mut pattern, true, true);
         language(algebra, &pattern)
     }
@@ -213,16 +241,5 @@ fn drop_outer_anchors(pattern: &mut Ordered, at_start: bool, at_end: bool) {
             }
         }
         _ => {}
-    }
-}
-
-fn without_groups(regex: &Regex) -> Ordered {
-    match regex {
-        Regex::Class(set) => Ordered::Item(set.clone().into()),
-        Regex::Look(look) => Ordered::Look(look.clone()),
-        Regex::Sequence(parts) => Ordered::Sequence(parts.iter().map(without_groups).collect()),
-        Regex::Choice(branches) => Ordered::Choice(branches.iter().map(without_groups).collect()),
-        &Regex::Repeat { ref body, min, max, lazy } => without_groups(body).repeated(min, max, lazy),
-        Regex::Bind { body, .. } => without_groups(body),
     }
 }

@@ -3,6 +3,7 @@
 //! A star whose body can be empty makes a cycle that consumes nothing.
 
 use super::{Expression, Node, NodeId};
+use foldhash::HashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -29,6 +30,8 @@ pub enum State {
 pub struct Nfa {
     pub states: Vec<State>,
     pub start: u32,
+    /// For the fork of each star, the last state of its body. They all lie between the two.
+    bodies: HashMap<u32, u32>,
 }
 
 enum Task {
@@ -48,8 +51,18 @@ impl Nfa {
     pub const ACCEPT: u32 = 0;
 
     pub fn new(regex: &Expression) -> Self {
-        let mut states = vec![State::Accept];
-        let (mut tasks, mut entries) = (vec![Task::Build(regex.root())], vec![Nfa::ACCEPT]);
+        Nfa::rooted(regex, regex.root())
+    }
+
+    /// Whether this edge leads from a star's body back to its fork.
+    pub fn ends_iteration(&self, from: u32, to: u32) -> bool {
+        self.bodies.get(&to).is_some_and(|&last| (to..=last).contains(&from))
+    }
+
+    /// The NFA of a part of the regex.
+    pub fn rooted(regex: &Expression, root: NodeId) -> Self {
+        let (mut states, mut bodies) = (vec![State::Accept], HashMap::default());
+        let (mut tasks, mut entries) = (vec![Task::Build(root)], vec![Nfa::ACCEPT]);
         while let Some(task) = tasks.pop() {
             let mut pop = || entries.pop().expect("each task has its operands");
             let mut add = |state| {
@@ -61,6 +74,7 @@ impl Nfa {
                 Task::Choose(node) => add(State::Fork { node, zero: pop(), one: pop() }),
                 Task::CloseLoop { node, fork, exit } => {
                     states[fork as usize] = State::Fork { node, zero: pop(), one: exit };
+                    bodies.insert(fork, states.len() as u32 - 1);
                     fork
                 }
                 Task::Build(node) => {
@@ -91,6 +105,6 @@ impl Nfa {
             };
             entries.push(entry);
         }
-        Nfa { states, start: entries[0] }
+        Nfa { states, start: entries[0], bodies }
     }
 }

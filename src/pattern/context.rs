@@ -13,7 +13,7 @@ use crate::regular::{Algebra, CharSet, Search, SetId, TooComplex};
 use crate::syntax::regex::Look;
 
 #[derive(Clone)]
-pub(super) enum Draft {
+pub enum Draft {
     Step(SetId, u32),
     Choice(Vec<u32>),
     Tag(u32, u32),
@@ -51,7 +51,7 @@ struct Resolver<'a> {
     sets: IndexSet<SetId>,
 }
 
-pub(super) fn resolve(algebra: &mut Algebra, draft: &[Draft], start: u32, tags: Vec<Tag>) -> Search<Automaton> {
+pub fn resolve(algebra: &mut Algebra, draft: &[Draft], start: u32, tags: Vec<Tag>) -> Search<Automaton> {
     let mut tested = IndexSet::new();
     for state in draft {
         match state {
@@ -145,18 +145,9 @@ impl Resolver<'_> {
     fn classes_after(&self, look: &Look, before: u8) -> u32 {
         let example = |class: u8| class.checked_sub(1).map(|index| self.classes[index as usize].1);
         let holds = |after: u8| {
-            let (before, after) = (example(before), example(after));
-            let breaks_line = |item: Option<Option<char>>| item.is_none_or(|item| item == Some('\n'));
-            match look {
-                Look::Start => before.is_none(),
-                Look::End => after.is_none(),
-                Look::LineStart => breaks_line(before),
-                Look::LineEnd => breaks_line(after),
-                Look::Word { word, allowed } => {
-                    let side = |item| usize::from(matches!(item, Some(Some(c)) if word.contains(c)));
-                    allowed[side(before)][side(after)]
-                }
-            }
+            // An element is no character of a word and no line break, like a space.
+            let [before, after] = [before, after].map(|class| example(class).map(|item| item.unwrap_or(' ')));
+            look.holds(before, after)
         };
         (0..=self.classes.len() as u8).filter(|&after| !holds(after)).fold(u32::MAX, |mask, after| mask & !(1 << after))
     }

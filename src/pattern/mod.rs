@@ -16,6 +16,7 @@ mod typing;
 
 pub use automaton::{Automaton, State, StateId, Tag};
 pub use compile::{compile, compile_rewrite};
+pub use context::{Draft, resolve};
 pub use erasure::{Breach, breach};
 pub use language::{ignoring_looks, language};
 pub use ordered::Ordered;
