@@ -1,5 +1,7 @@
 //! Relam: a text-processing language whose string types are regular expressions.
 //!
+//! The library's API is [`regex`]: parse trees, bit-codes and typed transformations. The rest is the `relam` command.
+//!
 //! Each module imports only from those declared above it; `docs/architecture.md` says what each is for.
 
 mod diagnostic;
@@ -13,6 +15,8 @@ mod pattern;
 mod matcher;
 
 mod parse_tree;
+
+pub mod regex;
 
 mod formats;
 

@@ -111,11 +111,7 @@ impl Tree {
 
     pub fn decode(regex: &Expression, code: &Bits) -> Result<Tree, CodeError> {
         let (mut reader, mut tree) = (Reader { code, at: 0 }, Tree::default());
-        walk(regex, &mut reader, |event| match event {
-            Event::Bit(_, bit) => tree.choices.push(bit),
-            Event::Char(_, member) => tree.text.push(member),
-            Event::Enter(_) | Event::Leave(_) => {}
-        })?;
+        walk(regex, regex.root(), &mut reader, |event| tree.record(event))?;
         if reader.at < code.len() {
             return Err(CodeError { at: reader.at, fault: Fault::Overlong { extra: code.len() - reader.at } });
         }

@@ -33,30 +33,84 @@ pub(super) trait Guide {
 impl Tree {
     /// Visits a tree of `regex` from left to right.
     pub fn walk(&self, regex: &Expression, visit: impl FnMut(Event)) {
-        let walked = walk(regex, &mut (self.choices.iter(), self.text.chars()), visit);
+        let walked = walk(regex, regex.root(), &mut self.cursor(), visit);
         debug_assert!(walked.is_ok(), "the tree is of another regex");
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor { choices: &self.choices, bits_read: 0, rest: &self.text }
+    }
+
+    /// Adds what an event says, so that a walk builds the tree that it visits.
+    pub(super) fn record(&mut self, event: Event) {
+        match event {
+            Event::Bit(_, bit) => self.choices.push(bit),
+            Event::Char(_, member) => self.text.push(member),
+            Event::Enter(_) | Event::Leave(_) => {}
+        }
     }
 }
 
-impl<B: Iterator<Item = bool>, C: Iterator<Item = char>> Guide for (B, C) {
+/// A place in a tree, between two of its nodes.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    choices: &'a Bits,
+    bits_read: usize,
+    rest: &'a str,
+}
+
+impl<'a> Cursor<'a> {
+    /// The text from here on.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    /// Passes the bit of the choice or star that is here.
+    pub fn bit(&mut self) -> bool {
+        self.choice().unwrap_or(true)
+    }
+
+    /// Passes the subtree that starts here, which is of `part`, and gives its text.
+    pub fn pass(&mut self, regex: &Expression, part: NodeId) -> &'a str {
+        let text = self.rest;
+        _ = walk(regex, part, self, |_| {});
+        &text[..text.len() - self.rest.len()]
+    }
+
+    /// Passes it too, and adds it to a tree that is being built.
+    pub fn copy(&mut self, regex: &Expression, part: NodeId, built: &mut Tree) {
+        _ = walk(regex, part, self, |event| built.record(event));
+    }
+}
+
+impl Guide for Cursor<'_> {
     type Error = ();
 
     fn choice(&mut self) -> Result<bool, ()> {
-        self.0.next().ok_or(())
+        self.bits_read += 1;
+        self.choices.get(self.bits_read - 1).ok_or(())
     }
 
     fn member(&mut self, _: &CharSet) -> Result<char, ()> {
-        self.1.next().ok_or(())
+        let mut chars = self.rest.chars();
+        let member = chars.next();
+        self.rest = chars.as_str();
+        member.ok_or(())
     }
 }
 
-pub(super) fn walk<G: Guide>(regex: &Expression, guide: &mut G, mut visit: impl FnMut(Event)) -> Result<(), G::Error> {
+pub(super) fn walk<G: Guide>(
+    regex: &Expression,
+    root: NodeId,
+    guide: &mut G,
+    mut visit: impl FnMut(Event),
+) -> Result<(), G::Error> {
     enum Task {
         Enter(NodeId),
         Iterate { star: NodeId, body: NodeId },
         Leave(NodeId),
     }
-    let mut tasks = vec![Task::Enter(regex.root())];
+    let mut tasks = vec![Task::Enter(root)];
     while let Some(task) = tasks.pop() {
         match task {
             Task::Enter(id) => {

@@ -18,6 +18,10 @@ impl Body<'_> {
         self.range(inner.start.offset, inner.end.offset)
     }
 
+    fn advice(self, in_script: &'static str, alone: &'static str) -> &'static str {
+        if self.in_script { in_script } else { alone }
+    }
+
     fn range(self, start: usize, end: usize) -> Span {
         Span { file: self.file, start: self.start + start as u32, end: self.start + end as u32 }
     }
@@ -42,13 +46,13 @@ pub fn hole(body: Body, at: usize) -> Diagnostic {
 pub fn explain(body: Body, error: &ast::Error) -> Diagnostic {
     let span = body.span(error.span());
     let (before, rest) = body.text.split_at(error.span().start.offset);
-    if let Some((what, help)) = unsupported(error.kind(), before, rest) {
+    if let Some((what, help)) = unsupported(body, error.kind(), before, rest) {
         return Diagnostic::error(Code::UnsupportedRegex, span, format!("{what} not supported")).help(help);
     }
     let (code, help) = match error.kind() {
         ErrorKind::RepetitionCountDecimalEmpty | ErrorKind::RepetitionCountUnclosed => {
             let brace = body.text[..body.text.ceil_char_boundary(before.len() + 1)].rfind('{').unwrap_or(0);
-            if body.text[..brace].ends_with('$') && !body.text[..brace].ends_with("\\$") {
+            if body.in_script && body.text[..brace].ends_with('$') && !body.text[..brace].ends_with("\\$") {
                 return hole(body, brace - 1);
             }
             return Diagnostic::error(Code::Syntax, body.range(brace, brace + 1), "this `{` does not start a count")
@@ -60,15 +64,16 @@ pub fn explain(body: Body, error: &ast::Error) -> Diagnostic {
                 span,
                 format!("this regex nests more than {limit} levels deep"),
             )
-            .help("name some of its parts with `type`");
+            .help(body.advice("name some of its parts with `type`", "leave out the brackets that it does not need"));
         }
         ErrorKind::DecimalInvalid => {
             return Diagnostic::error(Code::TooComplex, span, "this count is too large")
-                .help("repeat with `*` or `+`, and test the length with `len`");
+                .help(body.advice("repeat with `*` or `+`, and test the length with `len`", "repeat with `*` or `+`"));
         }
-        ErrorKind::GroupNameDuplicate { .. } => {
-            (Code::NonLinear, "rename one; to bind a name in either branch, write `x@/…/ | x@/…/`")
-        }
+        ErrorKind::GroupNameDuplicate { .. } => (
+            Code::NonLinear,
+            body.advice("rename one; to bind a name in either branch, write `x@/…/ | x@/…/`", "rename one"),
+        ),
         ErrorKind::GroupUnclosed => (Code::Syntax, "add `)`, or write `\\(` for the character"),
         ErrorKind::GroupUnopened => (Code::Syntax, "write `\\)` for the character"),
         ErrorKind::RepetitionMissing => (Code::Syntax, "put a backslash before it for the character; `.*` is any text"),
@@ -79,42 +84,49 @@ pub fn explain(body: Body, error: &ast::Error) -> Diagnostic {
             return Diagnostic::error(Code::Syntax, span, "a regex has no octal escapes")
                 .help("write the code in hexadecimal, as in `\\x00`");
         }
-        ErrorKind::EscapeUnrecognized => (Code::Syntax, other_escape(rest)),
+        ErrorKind::EscapeUnrecognized => (Code::Syntax, other_escape(body, rest)),
         _ => return Diagnostic::error(Code::Syntax, span, format!("invalid regex: {}", error.kind())),
     };
     Diagnostic::error(code, span, format!("invalid regex: {}", error.kind())).help(help)
 }
 
 /// Perl's features that are beyond regular languages or linear time, each with advice.
-fn unsupported(kind: &ErrorKind, before: &str, rest: &str) -> Option<(&'static str, &'static str)> {
-    const BACK_REFERENCE: (&str, &str) =
-        ("back-references are", "bind both parts and compare them, as in `a@Word \" \" b@Word if a == b`");
+fn unsupported(body: Body, kind: &ErrorKind, before: &str, rest: &str) -> Option<(&'static str, &'static str)> {
+    let compare = "bind both parts and compare them, as in `a@Word \" \" b@Word if a == b`";
+    let back_reference =
+        ("back-references are", body.advice(compare, "capture both parts, and compare them afterwards"));
     let opens_group = before.ends_with("(?");
     Some(match (kind, rest.as_bytes()) {
-        (ErrorKind::UnsupportedBackreference, [_, b'1'..=b'9', ..]) => BACK_REFERENCE,
-        (ErrorKind::EscapeUnrecognized, [_, b'k' | b'g', ..]) => BACK_REFERENCE,
-        (ErrorKind::FlagUnrecognized, [b'P', b'=', ..]) if opens_group => BACK_REFERENCE,
+        (ErrorKind::UnsupportedBackreference, [_, b'1'..=b'9', ..]) => back_reference,
+        (ErrorKind::EscapeUnrecognized, [_, b'k' | b'g', ..]) => back_reference,
+        (ErrorKind::FlagUnrecognized, [b'P', b'=', ..]) if opens_group => back_reference,
         (ErrorKind::UnsupportedLookAround, _) | (ErrorKind::EscapeUnrecognized, [_, b'K' | b'G', ..]) => (
             "look-around is",
-            "`A & B` matches what both do and `A - B` what only `A` does; or match the context too, and bind the part you want",
+            body.advice(
+                "`A & B` matches what both do and `A - B` what only `A` does; or match the context too, and bind the part you want",
+                "match the context too, and put a group around the part you want",
+            ),
         ),
         (ErrorKind::FlagUnrecognized, [b'>', ..]) if opens_group => {
             ("atomic groups are", "use a plain group: matching never backtracks")
         }
         (ErrorKind::FlagUnrecognized, [b'(' | b'&' | b'|' | b'P' | b'0'..=b'9', ..]) if opens_group => {
-            ("recursive, conditional and branch-reset groups are", "use `|` for a choice, and a function for recursion")
+            ("recursive, conditional and branch-reset groups are", body.advice("use `|` for a choice, and a function for recursion", "use `|` for a choice"))
         }
         _ => return None,
     })
 }
 
-fn other_escape(escape: &str) -> &'static str {
+fn other_escape(body: Body, escape: &str) -> &'static str {
     match escape.as_bytes().get(1) {
         Some(b'Z') => "the end of the text is `\\z` or `$`",
         Some(b'h') => "write `[ \\t]`",
         Some(b'R') => "write `\\r?\\n`",
         Some(b'e') => "write `\\x1b`",
-        Some(b'Q' | b'E') => "write plain text as a string beside the regex, as in `\"a.b\" /\\d+/`",
+        Some(b'Q' | b'E') => body.advice(
+            "write plain text as a string beside the regex, as in `\"a.b\" /\\d+/`",
+            "put a backslash before each special character",
+        ),
         _ => "write `\\\\` for a backslash",
     }
 }
