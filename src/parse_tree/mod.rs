@@ -6,6 +6,7 @@
 mod ambiguity;
 mod bits;
 mod code;
+mod coercion;
 mod expression;
 mod greedy;
 mod groups;
@@ -21,6 +22,7 @@ mod tree;
 pub use ambiguity::two_parses;
 pub use bits::Bits;
 pub use code::{CodeError, class_index, class_member, class_width};
+pub use coercion::{Coercion, NoCoercion};
 pub use expression::{Expression, Mark, Node, NodeId};
 pub use greedy::Greedy;
 pub use groups::{Group, Kept};

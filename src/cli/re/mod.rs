@@ -1,5 +1,6 @@
 //! `relam re`: questions about regexes, with one file for each command.
 
+mod coerce;
 mod decide;
 mod derive;
 mod draw;
@@ -35,6 +36,8 @@ pub enum Re {
     Draw(draw::Draw),
     /// Turn bit-codes, one a line, back into text
     Unparse(unparse::Unparse),
+    /// Print a program that turns A's parse trees into B's, or run it on bit-codes
+    Coerce(coerce::Coerce),
 }
 
 pub fn re(command: Re, sources: &mut Sources) -> Outcome {
@@ -47,6 +50,7 @@ pub fn re(command: Re, sources: &mut Sources) -> Outcome {
         Re::Derive(command) => derive::derive(command, sources),
         Re::Draw(command) => draw::draw(command, sources),
         Re::Unparse(command) => unparse::unparse(command, sources),
+        Re::Coerce(command) => coerce::coerce(command, sources),
     }
 }
 

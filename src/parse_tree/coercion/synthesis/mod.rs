@@ -1,0 +1,79 @@
+//! Finding a coercion.
+//!
+//! `align` follows the shapes of the two regexes for as long as they agree, so what did not change is coerced by `id`.
+//! What is left goes to `derivatives`, which finds a term whenever there is one, once `empty_loops` has rid the source
+//! of iterations that consume nothing.
+
+mod align;
+mod build;
+mod derivatives;
+mod empty_loops;
+mod hints;
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::term::{Node, Term, Terms, Type};
+use crate::regular::{Algebra, Search, TooComplex};
+
+/// Steps that a synthesis may take. A step is about one hash-table operation, and stores at most one node.
+const STEPS: usize = 10_000_000;
+/// Steps that may go into following shapes. Past them the term is only less like the regexes.
+const ALIGNING_STEPS: u64 = 3_000_000;
+/// How deep the synthesis may recurse into a type.
+const DEPTH: usize = 50_000;
+
+struct Synthesis<'a> {
+    terms: &'a mut Terms,
+    algebra: &'a mut Algebra,
+    steps_left: usize,
+    depth: usize,
+    built: HashMap<Node, Term>,
+    nullable: Vec<bool>,
+    hints: hints::Hints,
+    proved: HashMap<(Type, Type), Option<Term>>,
+    tidied: HashMap<Type, Term>,
+    separated: HashMap<Type, Term>,
+    fronts: HashMap<Type, Rc<derivatives::Front>>,
+}
+
+/// A term of type `from ≤ to`. There is none if the inclusion fails, or holds only by what an anchor means.
+pub fn synthesise(terms: &mut Terms, from: Type, to: Type, budget: u32) -> Search<Option<Term>> {
+    Algebra::with_budget(budget).briefly(ALIGNING_STEPS, |algebra| {
+        let mut synthesis = Synthesis {
+            terms,
+            // Terms are numbered in 32 bits.
+            steps_left: algebra.scaled(STEPS).min(1 << 30),
+            algebra,
+            depth: 0,
+            built: HashMap::default(),
+            nullable: Vec::new(),
+            hints: hints::Hints::default(),
+            proved: HashMap::default(),
+            tidied: HashMap::default(),
+            separated: HashMap::default(),
+            fronts: HashMap::default(),
+        };
+        synthesis.prove(from, to)
+    })
+}
+
+impl Synthesis<'_> {
+    fn spend(&mut self, steps: usize) -> Search<()> {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        if self.steps_left == 0 { Err(TooComplex) } else { Ok(()) }
+    }
+
+    /// Every recursion goes through here.
+    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
+        self.spend(1)?;
+        if self.depth == DEPTH {
+            return Err(TooComplex);
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+}
