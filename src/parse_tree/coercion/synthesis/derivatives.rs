@@ -45,6 +45,9 @@ struct Goals {
 impl Synthesis<'_> {
     pub(super) fn by_derivatives(&mut self, from: Type, to: Type) -> Search<Option<Term>> {
         let tidy = self.tidy(from)?;
+        if let Some(&back) = self.front(to)?.ways_back.get(&self.target(tidy)) {
+            return Ok(Some(self.then(tidy, back)));
+        }
         let mut goals = Goals::default();
         let root = self.goal(&mut goals, self.target(tidy), vec![to]);
         while let Some(fix) = goals.pending.pop_front() {
