@@ -347,3 +347,14 @@ fn an_element_that_only_its_end_shows_to_be_invalid_is_told_its_type() {
         .ends(3, "the <a> that ends here is not of type <a>[")
         .prints("");
 }
+
+#[test]
+fn a_pattern_in_a_tuple_is_ready_for_the_values_that_it_does_not_match() {
+    let tests = "fn inside(s: Str) { (<a>[s], 0) is (<a>[_ `b` _], _) }
+        fn held(s: Str) { (Some(<a k=s>[]), 0) is (Some(<a k=`b`>[] | <c>[]), _) }
+        fn text(s: Any) { (s, 0) is (Char+, _) }\n";
+    script(format!(
+        "{tests}print(`${{inside(`a`)}} ${{inside(`ab`)}} ${{held(`a`)}} ${{held(`b`)}} ${{text(<a>[])}}`)"
+    ))
+    .prints("false true false true false");
+}

@@ -72,6 +72,18 @@ impl<'a> Checker<'a> {
         whole: &Type,
         binders: &mut Binders<'a>,
     ) -> Outcome<Pattern> {
+        self.bind_part(test, spaces, spaces, whole, binders)
+    }
+
+    /// The test is put to all of `tried`. Its names matter only in `spaces`, where the tuples around it match too.
+    fn bind_part(
+        &mut self,
+        test: &Test<'a>,
+        tried: &[Space],
+        spaces: &[Space],
+        whole: &Type,
+        binders: &mut Binders<'a>,
+    ) -> Outcome<Pattern> {
         let part = |index: usize| whole.parts().get(index).map_or(Type::NEVER, |&part| part.clone());
         Ok(match test {
             Test::Anything => Pattern::Anything,
@@ -81,41 +93,47 @@ impl<'a> Checker<'a> {
             Test::Literal(Literal::Bool(truth)) => Pattern::Bool(*truth),
             Test::Bind(name, inner) => {
                 let ty = Space::narrowed(&inner.split(spaces, &mut self.sets)?.taken, whole, &mut self.sets);
-                Pattern::Bind(self.add_binder(name, ty, binders), Box::new(self.bind(inner, spaces, whole, binders)?))
+                let local = self.add_binder(name, ty, binders);
+                Pattern::Bind(local, Box::new(self.bind_part(inner, tried, spaces, whole, binders)?))
             }
             Test::Text(pattern, _) => {
-                let subject = Space::union(spaces, &mut self.sets);
-                let arm = self.text_arm(pattern, subject, binders)?;
+                let [subject, matched] = [tried, spaces].map(|spaces| Space::union(spaces, &mut self.sets));
+                if subject != matched {
+                    self.require_erasable(&pattern.ordered, subject, pattern.span)?;
+                }
+                let arm = TextArm { subject, ..self.text_arm(pattern, matched, binders)? };
                 Pattern::Text { matcher: self.matcher(&[arm])?, arm: 0 }
             }
             Test::Some(inner) => {
-                let held = Space::project(spaces, 0, &mut self.sets);
-                Pattern::Some(Box::new(self.bind(inner, &held, &part(0), binders)?))
+                let [tried, held] = [tried, spaces].map(|spaces| Space::project(spaces, 0, &mut self.sets));
+                Pattern::Some(Box::new(self.bind_part(inner, &tried, &held, &part(0), binders)?))
             }
             Test::Fields(tests) => {
                 let taken = test.split(spaces, &mut self.sets)?.taken;
                 let fields = tests.iter().enumerate().map(|(index, test)| {
-                    let field = Space::project(&taken, index, &mut self.sets);
-                    self.bind(test, &field, &part(index), binders)
+                    let [tried, field] = [tried, &taken].map(|spaces| Space::project(spaces, index, &mut self.sets));
+                    self.bind_part(test, &tried, &field, &part(index), binders)
                 });
                 Pattern::Tuple(fields.collect::<Outcome<_>>()?)
             }
-            Test::Choice(branches) => self.bind_choice(branches, spaces, whole, binders)?,
+            Test::Choice(branches) => self.bind_choice(branches, tried, spaces, whole, binders)?,
         })
     }
 
     fn bind_choice(
         &mut self,
         branches: &[Test<'a>],
+        tried: &[Space],
         spaces: &[Space],
         whole: &Type,
         binders: &mut Binders<'a>,
     ) -> Outcome<Pattern> {
-        let (mut left, mut patterns) = (spaces.to_vec(), Vec::new());
+        let (mut tried, mut left, mut patterns) = (tried.to_vec(), spaces.to_vec(), Vec::new());
         let mut by_name: IndexMap<&str, Vec<(usize, Bound)>> = IndexMap::new();
         for (index, branch) in branches.iter().enumerate() {
             let mut own = Binders { bound: Vec::new(), temporary: true };
-            patterns.push((self.bind(branch, &left, whole, &mut own)?, Vec::new()));
+            patterns.push((self.bind_part(branch, &tried, &left, whole, &mut own)?, Vec::new()));
+            tried = branch.split(&tried, &mut self.sets)?.left;
             left = branch.split(&left, &mut self.sets)?.left;
             own.bound.into_iter().for_each(|bound| by_name.entry(&bound.name.text).or_default().push((index, bound)));
         }
