@@ -95,17 +95,20 @@ pub fn tag_end(text: &str, from: usize) -> Option<Token> {
 pub fn holds_types(text: &str, from: usize) -> bool {
     let mut depth = 0;
     let mut previous = Kind::OpenBracket;
-    // An element can hold names and numbers, and can be a key.
-    let mut elements = false;
+    // An element or a closure can hold names, numbers and types, and can be part of a key.
+    let mut either = false;
     for token in tokens(text, from) {
+        let is_label = || matches!(lexer::token(text, token.end).kind, Kind::Colon | Kind::ColonColon);
         match token.kind {
+            Kind::OpenBrace if !either && (previous.is_opener() || previous == Kind::Comma) => break,
             kind if kind.is_opener() => depth += 1,
             kind if kind.is_closer() && depth == 0 => return text[token.end..].starts_with('('),
             kind if kind.is_closer() => depth -= 1,
-            _ if elements => {}
-            Kind::Less => elements = true,
+            _ if either => {}
+            Kind::Less | Kind::Fn => either = true,
             Kind::Regex | Kind::Slash | Kind::Typeof | Kind::Underscore => return true,
-            Kind::LowerName if !matches!(lexer::token(text, token.end).kind, Kind::Colon | Kind::ColonColon) => break,
+            Kind::LowerName | Kind::Match | Kind::Rewrite | Kind::Scan | Kind::Is | Kind::Has if !is_label() => break,
+            Kind::If if !is_label() => break,
             Kind::Int | Kind::Float if !matches!(previous, Kind::OpenBrace | Kind::Comma) => break,
             _ => {}
         }

@@ -102,6 +102,11 @@ fn square_brackets_hold_types_only_before_a_call() {
         (r#"m["k"] + f(1)"#, "Index"),
         ("m[Some(1)]", "Index"),
         ("xs[n / 2] + ys[n / 2]", "Index"),
+        (r#"m[match "a" { _ => 0 }]"#, "Index"),
+        (r#"m[rewrite "a" { /a/ => "" }]"#, "Index"),
+        (r#"m["a" has /a/]"#, "Index"),
+        ("m[({ let _ = 0; 1 })]", "Index"),
+        ("m[(fn(_) { 0 })(1)]", "Index"),
         ("type Pair[X, Y] = X Y", r#"parameters: [Name { text: "X""#),
     ]);
 }
