@@ -22,13 +22,24 @@ pub(super) struct Reader<'a> {
     largest_form: usize,
     /// The shapes being written. One that holds itself can be written only by name.
     inside: Vec<Shape>,
+    /// All that matters of the operands being written, since their `&` or `-` leaves nothing else. A wildcard holds
+    /// more than a type can say.
+    within: Term,
     /// If present, elements are sketched to this depth, and long lists are cut short with `…`.
     pub sketch: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(algebra: &'a mut Algebra, names: &'a [(String, Term)]) -> Self {
-        Reader { algebra, names, fuel: 6 * LARGEST_FORM, largest_form: LARGEST_FORM, inside: Vec::new(), sketch: None }
+        Reader {
+            algebra,
+            names,
+            fuel: 6 * LARGEST_FORM,
+            largest_form: LARGEST_FORM,
+            inside: Vec::new(),
+            within: Term::ANY,
+            sketch: None,
+        }
     }
 
     /// One that uses no names, and writes far more than a message could hold.
@@ -161,7 +172,9 @@ impl<'a> Reader<'a> {
     }
 
     fn content(&mut self, content: Content) -> Option<String> {
-        if content.opaque == Formula::TRUE {
+        if self.within == Term::PLAIN {
+            return self.written(content.sequences, Level::Choice);
+        } else if content.opaque == Formula::TRUE {
             return Some("_".into());
         }
         let mut branches = Vec::new();
@@ -181,6 +194,7 @@ impl<'a> Reader<'a> {
 
     fn form(&mut self, term: Term) -> Option<Form> {
         self.fuel = self.fuel.checked_sub(1)?;
+        let term = if term == Term::ANY { self.within } else { term };
         let node = self.algebra.node(term).clone();
         // A name for one character or none would turn up inside every string literal.
         let is_one = |set: &ItemSet| set.chars().only().is_some() && !set.has_elements();
@@ -192,6 +206,10 @@ impl<'a> Reader<'a> {
             Node::Never => Form::Choice(Vec::new()),
             Node::Empty | Node::MarkEnd => Form::EMPTY,
             Node::Item(set) if self.algebra.is_plainly_text(term) => Form::Item(self.algebra.set(set).chars().clone()),
+            Node::Item(set) if self.within == Term::STR => {
+                let chars = self.algebra.class(self.algebra.set(set).chars().clone());
+                self.form(chars)?
+            }
             Node::Item(set) => self.items(term, &self.algebra.shared_set(set))?,
             Node::Marked(_, body) => self.form(body)?,
             Node::Concat(first, rest) => Form::sequence([self.form(first)?, self.form(rest)?]),
@@ -204,8 +222,8 @@ impl<'a> Reader<'a> {
                 Form::Name(name)
             }
             Node::And(..) | Node::Minus(..) if let Some(rest) = self.essential(term) => self.form(rest)?,
-            Node::And(a, b) => Form::Operator(Box::new(self.form(a)?), '&', Box::new(self.form(b)?)),
-            Node::Minus(a, b) => Form::Operator(Box::new(self.form(a)?), '-', Box::new(self.form(b)?)),
+            Node::And(a, b) => self.operation(term, a, '&', b)?,
+            Node::Minus(a, b) => self.operation(term, a, '-', b)?,
             Node::State { graph, state } => {
                 let graph = self.algebra.graphs.get(graph);
                 let labels = graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0);
@@ -216,6 +234,17 @@ impl<'a> Reader<'a> {
             }
         };
         (form.size() <= self.largest_form).then_some(form)
+    }
+
+    fn operation(&mut self, whole: Term, left: Term, operator: char, right: Term) -> Option<Form> {
+        let outer = self.within;
+        let mut bounds = [Term::STR, Term::PLAIN].into_iter();
+        self.within = bounds.find(|&bound| bound == outer || self.is_within(whole, bound)).unwrap_or(Term::ANY);
+        // No type can say it if something opaque is left.
+        let can_be_written = self.within != Term::ANY || self.sketch.is_some();
+        let operands = can_be_written.then(|| self.form(left).zip(self.form(right))).flatten();
+        self.within = outer;
+        operands.map(|(left, right)| Form::Operator(Box::new(left), operator, Box::new(right)))
     }
 
     /// Removes states one by one, always the one that copies least, rerouting the paths through it. If
