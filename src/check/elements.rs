@@ -127,7 +127,8 @@ impl<'a> Checker<'a> {
     /// The texts of a set that is written for an attribute. In a pattern, a wildcard brings elements into it.
     pub fn attribute_text(&mut self, set: Term, setting: Setting, span: Span) -> Outcome<Term> {
         let text = self.sets.and(set, Term::STR);
-        if text == set || (setting == Setting::Pattern && self.sets.is_empty(text) == Ok(false)) {
+        let is_all_elements = self.sets.is_empty(text) != Ok(false) && self.sets.is_empty(set) != Ok(true);
+        if text == set || (setting == Setting::Pattern && !is_all_elements) {
             return Ok(text);
         }
         let error = Diagnostic::error(Code::TypeMismatch, span, "an attribute holds only text, and this has elements");
