@@ -28,6 +28,9 @@ mod runtime;
 
 mod cli;
 
+#[cfg(test)]
+mod soundness;
+
 #[doc(hidden)]
 pub use cli::main;
 

@@ -49,6 +49,8 @@ use std::collections::HashSet;
 use typed_arena::Arena;
 
 use crate::diagnostic::{Diagnostic, FileId, Sources};
+#[cfg(test)]
+pub use builtins::builtin_names;
 use checker::{Checker, Precision};
 pub use dtd::{dtd_fault, dtd_validator};
 pub use modules::Loader;
@@ -75,6 +77,8 @@ pub struct Options<'t> {
     pub loader: Option<&'t dyn Loader>,
     /// How many times the usual work the checker may do.
     pub budget: u32,
+    /// Ends that budget early, for tests that check many scripts.
+    pub most_steps: u64,
     /// Whether to fill `Checked::types`.
     pub describe_types: bool,
     /// Whether to fill `Checked::notes`.
@@ -85,7 +89,15 @@ pub struct Options<'t> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Options { given_types: &[], loader: None, budget: 1, describe_types: false, take_notes: false, raw: false }
+        Options {
+            given_types: &[],
+            loader: None,
+            budget: 1,
+            most_steps: u64::MAX,
+            describe_types: false,
+            take_notes: false,
+            raw: false,
+        }
     }
 }
 
@@ -120,6 +132,7 @@ pub fn check_pipeline(sources: &mut Sources, stages: &[(Entry, Option<&dyn Loade
     let (mut diagnostics, program, types, notes) = loop {
         let modules = Arena::new();
         let mut checker = Checker::new(sources, &modules, options.budget.saturating_mul(scripts.len() as u32));
+        checker.sets.stop_after(options.most_steps);
         checker.precision.thorough = thorough;
         checker.notes = options.take_notes.then(Box::default);
         let script::TopLevel { steps, types, .. } = checker.pipeline(&scripts, options);

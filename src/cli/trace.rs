@@ -64,6 +64,8 @@ pub fn trace(command: Trace, sources: &mut Sources) -> Outcome {
     let notes = checked.notes.as_ref().ok_or(REFUSED)?;
     let paths = files::readable(inputs)?;
     let settings = Settings {
+        #[cfg(test)]
+        evaluated: Default::default(),
         verify,
         steps: u64::MAX,
         size: MOST_SIZE,

@@ -27,6 +27,8 @@ impl<'a> Machine<'a> {
 
     /// With `tail`, its value is that of the function around it.
     pub fn evaluate(&mut self, expr: &'a Expr, tail: bool) -> Outcome {
+        #[cfg(test)]
+        self.settings.evaluated.borrow_mut().insert(expr.span);
         let fate = self.notes.expressions.get(&expr.span).map_or(Fate::Kept, |noted| noted.then);
         let allowed = self.meter.spend(1).and_then(|()| self.meter.require_stack());
         match allowed.and_then(|()| self.form(expr, tail && fate == Fate::Kept)) {

@@ -47,6 +47,9 @@ pub struct Settings {
     pub arguments: Vec<(String, String)>,
     pub decoding: Decoding,
     pub xml: xml::Limits,
+    /// Gathers the place of each expression that is evaluated.
+    #[cfg(test)]
+    pub evaluated: std::cell::RefCell<std::collections::BTreeSet<crate::diagnostic::Span>>,
 }
 
 /// Verifies, and ends any script quickly.
@@ -61,6 +64,8 @@ impl Default for Settings {
             arguments: Vec::new(),
             decoding: Decoding::default(),
             xml: xml::Limits::USUAL,
+            #[cfg(test)]
+            evaluated: Default::default(),
         }
     }
 }

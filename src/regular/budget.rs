@@ -22,11 +22,13 @@ pub(super) struct Budget {
     /// The value of `spent` at which the current question fails, if one is being asked.
     deadline: Option<u64>,
     stored: u64,
+    /// A further bound on `spent`, which only tests lower.
+    ceiling: u64,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { scale: 1, spent: 0, deadline: None, stored: 0 }
+        Budget { scale: 1, spent: 0, deadline: None, stored: 0, ceiling: u64::MAX }
     }
 }
 
@@ -43,6 +45,11 @@ impl Algebra {
         let mut algebra = Algebra::default();
         algebra.budget.scale = scale.into();
         algebra
+    }
+
+    /// Ends the whole budget early, after this many more steps.
+    pub fn stop_after(&mut self, steps: u64) {
+        self.budget.ceiling = self.budget.spent.saturating_add(steps);
     }
 
     /// A bound of the caller's own, raised as the budget is.
@@ -75,7 +82,7 @@ impl Algebra {
 
     /// Whether the budget of the whole script is gone, so that every further question would fail.
     pub fn is_exhausted(&self) -> bool {
-        let Budget { scale, spent, stored, .. } = self.budget;
-        spent > STEPS * QUESTIONS * scale || stored > STORAGE * scale
+        let Budget { scale, spent, stored, ceiling, .. } = self.budget;
+        spent > ceiling.min(STEPS * QUESTIONS * scale) || stored > STORAGE * scale
     }
 }

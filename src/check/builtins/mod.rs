@@ -118,6 +118,11 @@ pub fn names<'a>(module: Option<&str>) -> impl Iterator<Item = &'a str> {
     })
 }
 
+#[cfg(test)]
+pub fn builtin_names() -> impl Iterator<Item = &'static str> {
+    entries().map(Entry::name)
+}
+
 pub fn find(name: &str) -> Option<&'static Entry> {
     entries().find(|entry| entry.usage.starts_with(name) && entry.name() == name)
 }
