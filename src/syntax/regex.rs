@@ -55,6 +55,24 @@ impl Look {
         }
     }
 
+    /// How a regex writes it.
+    pub fn spelling(&self) -> &'static str {
+        match self {
+            Look::Start => "^",
+            Look::End => "$",
+            Look::LineStart => "(?m:^)",
+            Look::LineEnd => "(?m:$)",
+            Look::Word { allowed, .. } => match allowed {
+                [[false, true], [true, false]] => r"\b",
+                [[false, true], [false, false]] => r"\b{start}",
+                [[false, false], [true, false]] => r"\b{end}",
+                [[true, true], [false, false]] => r"\b{start-half}",
+                [[true, false], [true, false]] => r"\b{end-half}",
+                _ => r"\B",
+            },
+        }
+    }
+
     /// Whether it holds at this byte of a text.
     pub fn holds_at(&self, text: &str, at: usize) -> bool {
         self.holds(text[..at].chars().next_back(), text[at..].chars().next())

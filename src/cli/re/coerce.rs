@@ -35,8 +35,10 @@ pub fn coerce(Coerce { a, b, apply, pieces }: Coerce, sources: &mut Sources) -> 
         Finding::Coercion(coercion) => coercion,
         Finding::Witness(text) => return refute(&text, apply),
         Finding::NeedsAnchors => {
-            let message = "B matches every text that A does, but only by what an anchor or a word boundary means";
-            let help = "a coercion can keep or drop one, and add only a leading `^` or a trailing `$`";
+            let message = "B matches every text that A does, but no coercion was found that makes B's anchors and \
+                           word boundaries hold";
+            let help = "a coercion keeps one only where A has it in the same place; take the others out of B, \
+                        except a leading `^` and a trailing `$`";
             terminal::report_unplaced(Code::UnsupportedRegex, message, Some(help));
             return Err(BAD_USAGE);
         }

@@ -11,7 +11,6 @@ use foldhash::HashMap;
 use super::Coercion;
 use super::term::{Axiom, Class, Node, Rule, Shape, Term, Terms, Type};
 use crate::regular::class_as_regex;
-use crate::syntax::regex::Look;
 
 /// Widths in characters: of a definition, of a part that is written out each time, and of a type before it is cut.
 const LINE: usize = 96;
@@ -20,6 +19,8 @@ const TYPE: usize = 48;
 /// What a name, or an operator with its brackets, is taken to need.
 const NAME: usize = 3;
 const OPERATOR: usize = 4;
+/// From this many on, `id × id × …` is written with a count.
+const RUN: u32 = 3;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
@@ -41,6 +42,8 @@ struct Layout {
 struct Printer<'a> {
     terms: &'a Terms,
     layouts: Vec<Layout>,
+    /// For each term, how many times it begins with `id ×`, and what comes after those.
+    runs: Vec<(u32, Term)>,
     names: HashMap<Term, String>,
     unwritten: VecDeque<Term>,
     classes: HashMap<Class, String>,
@@ -53,6 +56,7 @@ impl fmt::Display for Coercion {
         let mut printer = Printer {
             terms: &self.terms,
             layouts: vec![Layout::default(); self.terms.nodes.len()],
+            runs: runs(&self.terms),
             names: HashMap::default(),
             unwritten: VecDeque::new(),
             classes: HashMap::default(),
@@ -75,6 +79,20 @@ impl fmt::Display for Coercion {
     }
 }
 
+fn runs(terms: &Terms) -> Vec<(u32, Term)> {
+    let mut runs: Vec<(u32, Term)> = Vec::with_capacity(terms.nodes.len());
+    for (node, at) in terms.nodes.iter().zip(0..) {
+        runs.push(match node.rule {
+            Rule::Product(c, d) if terms.node(c).rule == Rule::Axiom(Axiom::Id) => {
+                let (count, rest) = runs[d.0 as usize];
+                (count + 1, rest)
+            }
+            _ => (0, Term(at)),
+        });
+    }
+    runs
+}
+
 impl Printer<'_> {
     /// A `fix` is written where a cycle closes, so one that nothing calls back is only its body.
     fn body(&self, mut term: Term) -> Term {
@@ -85,7 +103,10 @@ impl Printer<'_> {
     }
 
     fn parts(&self, term: Term) -> Vec<Term> {
-        self.terms.node(term).rule.parts().map(|part| self.body(part)).collect()
+        match self.runs[term.0 as usize] {
+            (RUN.., rest) => vec![self.body(rest)],
+            _ => self.terms.node(term).rule.parts().map(|part| self.body(part)).collect(),
+        }
     }
 
     fn layout(&mut self, term: Term) -> &mut Layout {
@@ -124,12 +145,13 @@ impl Printer<'_> {
         if parts.is_empty() {
             return self.written_out(term, Level::Atom).chars().count();
         }
+        let own = if self.runs[term.0 as usize].0 < RUN { OPERATOR } else { 3 * OPERATOR };
         loop {
             let width = |part: &Term| match self.layouts[part.0 as usize] {
                 Layout { is_named: true, .. } => NAME,
                 Layout { width, .. } => width,
             };
-            let whole = OPERATOR + parts.iter().map(width).sum::<usize>();
+            let whole = own + parts.iter().map(width).sum::<usize>();
             match parts.iter().copied().max_by_key(width) {
                 Some(widest) if whole > LINE => self.layout(widest).is_named = true,
                 _ => return whole,
@@ -161,6 +183,9 @@ impl Printer<'_> {
             Rule::Star(c) => return self.mention(c, Level::Atom) + "*",
             Rule::Then(c, d) => (Level::Then, c, Level::Then, "; ", d),
             Rule::Sum(c, d) => (Level::Sum, c, Level::Product, " + ", d),
+            Rule::Product(c, _) if let (count @ RUN.., rest) = self.runs[term.0 as usize] => {
+                (Level::Product, c, Level::Atom, &*format!("{{{count}}} × "), rest)
+            }
             Rule::Product(c, d) => (Level::Product, c, Level::Atom, " × ", d),
         };
         let text = format!("{}{sign}{}", self.mention(c, left), self.mention(d, level));
@@ -206,7 +231,7 @@ impl Printer<'_> {
             Shape::Zero => return text.push_str(r"[^\s\S]"),
             Shape::One => return text.push_str("()"),
             Shape::Class(class) => return text.extend(self.class(class).chars().take(TYPE + 1)),
-            Shape::Anchor(anchor) => return text.push_str(spelling(self.terms.look(anchor))),
+            Shape::Anchor(anchor) => return text.push_str(self.terms.look(anchor).spelling()),
             Shape::Sum(left, Type::ONE) => (Level::Product, left, Level::Atom, "?", None),
             Shape::Star(body) => (Level::Product, body, Level::Atom, "*", None),
             Shape::Sum(left, right) => (Level::Sum, left, Level::Product, "|", Some(right)),
@@ -220,22 +245,5 @@ impl Printer<'_> {
         text.push_str(sign);
         second.into_iter().for_each(|second| self.outline_into(text, second, level));
         text.extend((level < around).then_some(')'));
-    }
-}
-
-fn spelling(look: &Look) -> &'static str {
-    match look {
-        Look::Start => "^",
-        Look::End => "$",
-        Look::LineStart => "(?m:^)",
-        Look::LineEnd => "(?m:$)",
-        Look::Word { allowed, .. } => match allowed {
-            [[false, true], [true, false]] => r"\b",
-            [[true, false], [false, true]] => r"\B",
-            [[false, true], [false, false]] => r"\b{start}",
-            [[false, false], [true, false]] => r"\b{end}",
-            [[true, true], _] => r"\b{start-half}",
-            _ => r"\b{end-half}",
-        },
     }
 }

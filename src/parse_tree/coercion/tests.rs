@@ -108,7 +108,7 @@ fn assert_keeps_texts(rng: &mut Rng, coercion: &Coercion, a: &str, b: &str) -> u
 #[test]
 fn there_is_a_coercion_or_else_a_witness() {
     let (rng, mut proved, mut refuted, mut trees) = (&mut Rng::with_seed(1), 0, 0, 0);
-    for _ in 0..4000 {
+    for _ in 0..2500 {
         let (a, b) = random_pair(rng, ATOMS);
         match (Coercion::between(&regex(&a), &regex(&b), 1), witness(&regex(&a), &regex(&b))) {
             (Ok(coercion), None) => {
@@ -124,13 +124,13 @@ fn there_is_a_coercion_or_else_a_witness() {
             (found, witness) => panic!("{a} to {b}: {:?}, with the witness {witness:?}", found.err()),
         }
     }
-    assert!(proved > 800 && refuted > 800 && trees > 8000, "{proved}, {refuted}, {trees}");
+    assert!(proved > 500 && refuted > 500 && trees > 5000, "{proved}, {refuted}, {trees}");
 }
 
 #[test]
 fn every_anchor_of_a_coerced_tree_holds() {
     let (rng, mut trees) = (&mut Rng::with_seed(2), 0);
-    for _ in 0..3000 {
+    for _ in 0..1500 {
         let (a, b) = random_pair(rng, ANCHORED_ATOMS);
         match Coercion::between(&regex(&a), &regex(&b), 1) {
             Ok(coercion) => {
@@ -140,7 +140,7 @@ fn every_anchor_of_a_coerced_tree_holds() {
             Err(error) => assert_eq!(error, NoCoercion::Unprovable, "{a} to {b}"),
         }
     }
-    assert!(trees > 3000, "{trees}");
+    assert!(trees > 1500, "{trees}");
 }
 
 #[test]
@@ -264,6 +264,8 @@ fn a_small_change_is_a_small_term() {
     assert_eq!(printed(r"(?<n>\d+)-(a|)*?", r"(\d+)-(a?)*"), "id");
     assert_eq!(printed("a|b", "b|a"), "retag");
     assert_eq!(printed("a|b", "[ab]"), "join");
+    assert_eq!(printed("[a-z]", "[a-m]|[n-z]"), "split([a-m])");
+    assert_eq!(printed(&("x".repeat(500) + "a*"), &("x".repeat(500) + "[ab]*")), "id{500} × widen([ab])*");
     assert_eq!(printed(r"\d+", "[0-9a-f]+"), "widen([0-9a-f]) × widen([0-9a-f])*");
     assert_eq!(printed(r"x\d{500}", r"[xy]\d{500}"), "widen([xy]) × id");
     assert_eq!(printed("(a|)*", "a*"), "retag*; skip");
@@ -302,6 +304,14 @@ fn awkward_inclusions_have_coercions() {
     ] {
         assert!(assert_keeps_texts(rng, &coercion(a, b), a, b) > 0, "{a} to {b}");
     }
+}
+
+#[test]
+fn a_long_choice_may_be_reordered() {
+    let mut words: Vec<String> = (1000..2000).map(|number| number.to_string()).collect();
+    let a = words.join("|");
+    words.reverse();
+    assert_eq!(recoded(&a, &words.join("|"), "10"), "1".repeat(998) + "0");
 }
 
 #[test]

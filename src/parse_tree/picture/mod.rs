@@ -9,7 +9,6 @@ use std::fmt::Write;
 use super::nfa::{Nfa, State};
 use super::{Expression, Node, NodeId};
 use crate::regular::{Algebra, CharSet, Search, Term, class_as_regex};
-use crate::syntax::regex::Look;
 
 /// The characters of a label that are drawn. All of it is in a tooltip.
 const LONGEST_CAPTION: usize = 32;
@@ -146,18 +145,7 @@ fn label_of(class: &CharSet) -> String {
 fn spelling(regex: &Expression, leaf: NodeId) -> String {
     match regex.node(leaf) {
         Node::Class(class) => return label_of(class),
-        Node::Look(Look::Start) => "^",
-        Node::Look(Look::End) => "$",
-        Node::Look(Look::LineStart) => "(?m:^)",
-        Node::Look(Look::LineEnd) => "(?m:$)",
-        Node::Look(Look::Word { allowed, .. }) => match allowed {
-            [[false, true], [true, false]] => r"\b",
-            [[false, true], [false, false]] => r"\b{start}",
-            [[false, false], [true, false]] => r"\b{end}",
-            [[true, true], [false, false]] => r"\b{start-half}",
-            [[true, false], [true, false]] => r"\b{end-half}",
-            _ => r"\B",
-        },
+        Node::Look(look) => look.spelling(),
         _ => "",
     }
     .into()

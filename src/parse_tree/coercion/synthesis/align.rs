@@ -73,21 +73,32 @@ impl Synthesis<'_> {
         }
     }
 
-    /// The tags that make a type one of the alternatives of `to`, or the last few of them.
-    fn as_alternative(&mut self, from: Type, to: Type) -> Option<Term> {
-        let (mut passed, mut rest) = (Vec::new(), to);
+    /// Whether a type is one of the alternatives of `to`, or the last few of them.
+    fn is_alternative(&mut self, from: Type, to: Type) -> bool {
+        let (mut passed, mut rest) = (0, to);
         while let Shape::Sum(first, others) = self.shape(rest)
             && rest != from
         {
-            passed.push((first, others));
+            passed += 1;
             rest = if first == from { first } else { others };
         }
-        self.algebra.spend(passed.len() / 16).ok().filter(|_| rest == from)?;
-        let id = self.id(to);
-        Some(passed.into_iter().fold(id, |outer, (first, others)| {
-            let tag = if first == from { self.tag_left(first, others) } else { self.tag_right(first, others) };
-            self.then(tag, outer)
-        }))
+        self.algebra.spend(passed / 32).is_ok() && rest == from
+    }
+
+    /// The tags that make a type that alternative. Those of all the alternatives are built at once, and shared.
+    fn as_alternative(&mut self, from: Type, to: Type) -> Option<Term> {
+        if !self.tags.contains_key(&(to, to)) && self.is_alternative(from, to) {
+            let (mut rest, mut outer) = (to, self.id(to));
+            self.tags.insert((to, to), outer);
+            while let Shape::Sum(first, others) = self.shape(rest) {
+                let (left, right) = (self.tag_left(first, others), self.tag_right(first, others));
+                let left = self.then(left, outer);
+                (rest, outer) = (others, self.then(right, outer));
+                self.tags.entry((first, to)).or_insert(left);
+                self.tags.entry((others, to)).or_insert(outer);
+            }
+        }
+        self.tags.get(&(from, to)).copied()
     }
 
     fn within_one_side(&mut self, from: Type, (left, right): (Type, Type)) -> Search<Option<Term>> {
@@ -95,6 +106,17 @@ impl Synthesis<'_> {
             Some(c) => (Some(c), self.tag_left(left, right)),
             None => (self.attempt(from, right)?, self.tag_right(left, right)),
         };
+        if let (None, Shape::Class(whole), Shape::Class(taken)) = (c, self.shape(from), self.shape(left)) {
+            let (whole, taken) = (self.terms.chars(whole), self.terms.chars(taken));
+            let [inside, outside] = [whole.intersect(taken), whole.minus(taken)].map(|chars| self.terms.class(chars));
+            if ![inside, outside].contains(&Type::ZERO)
+                && let Some((c, d)) = self.attempt_both((inside, left), (outside, right))?
+            {
+                let both = self.sum(c, d);
+                let split = self.axiom(Axiom::Split, from, self.source(both));
+                return Ok(Some(self.then(split, both)));
+            }
+        }
         Ok(c.map(|c| self.then(c, tag)))
     }
 
@@ -110,13 +132,13 @@ impl Synthesis<'_> {
                 {
                     return Ok(Some(tags));
                 }
-                let moved = e != g && self.as_alternative(e, to).is_some();
+                let moved = e != g && self.is_alternative(e, to);
                 if !moved && let Some((c, d)) = self.attempt_both((e, g), (f, h))? {
                     return Ok(Some(self.sum(c, d)));
                 }
                 // A new alternative stands in front of the old ones.
                 if e != g
-                    && self.as_alternative(g, from).is_none()
+                    && !self.is_alternative(g, from)
                     && let Some(c) = self.attempt(from, h)?
                 {
                     let tag = self.tag_right(g, h);

@@ -17,6 +17,12 @@ pub(super) struct Hints {
 }
 
 impl Synthesis<'_> {
+    /// Hints draw on the steps for aligning, so they can never use up those that the complete method needs.
+    fn look_deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
+        self.algebra.spend(1)?;
+        self.within_depth(work)
+    }
+
     /// Whether the types have one shape, but for classes that grew.
     pub(super) fn is_congruent(&mut self, from: Type, to: Type) -> bool {
         if from == to {
@@ -25,7 +31,7 @@ impl Synthesis<'_> {
         if let Some(&known) = self.hints.congruent.get(&(from, to)) {
             return known;
         }
-        let answer = self.deeper(|this| {
+        let answer = self.look_deeper(|this| {
             Ok(match (this.shape(from), this.shape(to)) {
                 (Shape::Class(c), Shape::Class(d)) => this.terms.chars(c).minus(this.terms.chars(d)).is_empty(),
                 (Shape::Sum(e, f), Shape::Sum(g, h)) | (Shape::Product(e, f), Shape::Product(g, h)) => {
@@ -46,8 +52,7 @@ impl Synthesis<'_> {
         if let Some(&known) = self.hints.included.get(&(from, to)) {
             return known;
         }
-        let answer = self.deeper(|this| {
-            this.algebra.spend(1)?;
+        let answer = self.look_deeper(|this| {
             if this.is_nullable(from) && !this.is_nullable(to) {
                 return Ok(false);
             }
@@ -72,7 +77,7 @@ impl Synthesis<'_> {
         if let Some(&known) = self.hints.sets.get(&ty) {
             return Ok(known);
         }
-        let set = self.deeper(|this| {
+        let set = self.look_deeper(|this| {
             Ok(match this.shape(ty) {
                 Shape::Zero => regular::Term::NEVER,
                 Shape::One | Shape::Anchor(_) => regular::Term::EMPTY,

@@ -33,6 +33,7 @@ struct Synthesis<'a> {
     nullable: Vec<bool>,
     hints: hints::Hints,
     proved: HashMap<(Type, Type), Option<Term>>,
+    tags: HashMap<(Type, Type), Term>,
     tidied: HashMap<Type, Term>,
     separated: HashMap<Type, Term>,
     fronts: HashMap<Type, Rc<derivatives::Front>>,
@@ -51,6 +52,7 @@ pub fn synthesise(terms: &mut Terms, from: Type, to: Type, budget: u32) -> Searc
             nullable: Vec::new(),
             hints: hints::Hints::default(),
             proved: HashMap::default(),
+            tags: HashMap::default(),
             tidied: HashMap::default(),
             separated: HashMap::default(),
             fronts: HashMap::default(),
@@ -65,9 +67,14 @@ impl Synthesis<'_> {
         if self.steps_left == 0 { Err(TooComplex) } else { Ok(()) }
     }
 
-    /// Every recursion goes through here.
+    /// A step of recursion towards a term.
     fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
         self.spend(1)?;
+        self.within_depth(work)
+    }
+
+    /// Every recursion goes through here.
+    fn within_depth<T>(&mut self, work: impl FnOnce(&mut Self) -> Search<T>) -> Search<T> {
         if self.depth == DEPTH {
             return Err(TooComplex);
         }
