@@ -85,7 +85,7 @@ impl Guide for Dice<'_> {
 
 fn random_tree(rng: &mut Rng, regex: &Expression) -> Option<Tree> {
     let mut tree = Tree::default();
-    let walked = walk(regex, &mut Dice { rng, forks_left: 60 }, |event| match event {
+    let walked = walk(regex, regex.root(), &mut Dice { rng, forks_left: 60 }, |event| match event {
         Event::Bit(_, bit) => tree.choices.push(bit),
         Event::Char(_, member) => tree.text.push(member),
         Event::Enter(_) | Event::Leave(_) => {}
