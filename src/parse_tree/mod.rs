@@ -17,6 +17,8 @@ mod picture;
 mod posix;
 mod relation;
 mod sample;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use ambiguity::two_parses;
