@@ -11,7 +11,8 @@ use super::{Algebra, Content, Formula, Graph, ItemSet, Names, Shape, Term};
 const LARGEST_FORM: usize = 600;
 /// The same for an expression that was asked for, and may be read by a program. The budget raises it.
 const LARGEST_REQUESTED: usize = 5000;
-const LARGEST_GRAPH: usize = 200;
+/// An automaton is read only if the largest expression has this many parts for each of its states.
+const PARTS_PER_STATE: usize = 3;
 /// The most attributes, or elements in a choice, that a sketch lists.
 const SKETCHED: usize = 4;
 
@@ -227,7 +228,7 @@ impl<'a> Reader<'a> {
             Node::State { graph, state } => {
                 let graph = self.algebra.graphs.get(graph);
                 let labels = graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0);
-                let labels = labels.take_while(|_| graph.len() <= LARGEST_GRAPH).collect::<BTreeSet<_>>();
+                let labels = labels.take_while(|_| graph.len() * PARTS_PER_STATE <= self.largest_form).collect::<BTreeSet<_>>();
                 let labels = labels.into_iter().map(|label| Some((label, self.form(label)?))).collect::<Option<_>>()?;
                 let forms = [false, true].map(|ends_last| self.eliminate_states(&graph, state, &labels, ends_last));
                 forms.into_iter().flatten().min_by_key(Form::size)?
@@ -256,7 +257,7 @@ impl<'a> Reader<'a> {
         labels: &BTreeMap<Term, Form>,
         ends_last: bool,
     ) -> Option<Form> {
-        if graph.len() > LARGEST_GRAPH {
+        if graph.len() * PARTS_PER_STATE > self.largest_form {
             return None;
         }
         let (entry, exit) = (graph.len() as u32, graph.len() as u32 + 1);

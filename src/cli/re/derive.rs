@@ -4,6 +4,8 @@ use super::{regex, within_budget};
 use crate::cli::limits::Limits;
 use crate::cli::{Outcome, terminal};
 use crate::diagnostic::Sources;
+use crate::runtime::FailureKind;
+use crate::syntax::parse_regex;
 use clap::Args;
 use std::ffi::OsString;
 
@@ -24,5 +26,10 @@ pub fn derive(Derive { regex: written, text, limits }: Derive, sources: &mut Sou
         let rest = algebra.derivative(term, &text)?;
         algebra.as_regex(rest)
     })?;
+    let file = sources.add("the derivative", derivative.as_str());
+    if let Err(error) = parse_regex(file, &derivative) {
+        let message = format!("this derivative is more than a regex can say: {}", error.message);
+        return Err(terminal::complain(FailureKind::Limit, &message, None));
+    }
     terminal::print(&(derivative + "\n")).map(|()| 0)
 }

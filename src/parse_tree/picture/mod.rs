@@ -139,7 +139,11 @@ impl Picture {
 }
 
 fn label_of(class: &CharSet) -> String {
-    if class.only() == Some(' ') { "[ ]".into() } else { class_as_regex(class) }
+    match class.only() {
+        Some(' ') => "[ ]".into(),
+        Some('/') => "/".into(),
+        _ => class_as_regex(class),
+    }
 }
 
 fn spelling(regex: &Expression, leaf: NodeId) -> String {

@@ -1,5 +1,7 @@
 //! The second half of the layout: coordinates, in pixels, that keep arrows straight and slots apart.
 
+use std::iter::successors;
+
 use super::Picture;
 use super::layers::{Holds, Layers};
 
@@ -11,13 +13,15 @@ const MARGIN: f64 = 16.0;
 /// Room for the arrow that points at the first state.
 pub const ENTRY: f64 = 28.0;
 const ROUNDS: usize = 60;
+/// A step lower than this looks like a mistake.
+const SNAP: f64 = 9.0;
 
 /// The room that a slot takes around its point.
 #[derive(Clone, Copy)]
-pub struct Extent {
-    pub width: f64,
-    pub above: f64,
-    pub below: f64,
+struct Extent {
+    width: f64,
+    above: f64,
+    below: f64,
 }
 
 pub struct Placement {
@@ -34,7 +38,7 @@ fn text_width(text: &str) -> f64 {
     text.chars().map(|c| if c < '\u{1100}' { 0.62 } else { 1.1 }).sum::<f64>() * FONT_SIZE
 }
 
-pub fn extent(picture: &Picture, holds: Holds) -> Extent {
+fn extent(picture: &Picture, holds: Holds) -> Extent {
     let around = RADIUS + 8.0;
     match holds {
         Holds::Line => Extent { width: 0.0, above: 7.0, below: 7.0 },
@@ -55,6 +59,7 @@ pub fn extent(picture: &Picture, holds: Holds) -> Extent {
 pub fn place(picture: &Picture, layers: &Layers) -> Placement {
     let extents: Vec<Extent> = layers.slots.iter().map(|slot| extent(picture, slot.holds)).collect();
     let mut y = heights(layers, &extents);
+    straighten(layers, &extents, &mut y);
     let top = y.iter().zip(&extents).map(|(y, extent)| y - extent.above).fold(f64::MAX, f64::min);
     y.iter_mut().for_each(|y| *y += MARGIN - top);
     let bottom = y.iter().zip(&extents).map(|(y, extent)| y + extent.below).fold(0.0, f64::max);
@@ -99,6 +104,44 @@ fn heights(layers: &Layers, extents: &[Extent]) -> Vec<f64> {
         }
     }
     y
+}
+
+/// Takes out the small steps that are left: an unbranched row of slots is made level for as far as there is room,
+/// and level with one of its ends if it can be.
+fn straighten(layers: &Layers, extents: &[Extent], y: &mut [f64]) {
+    let mut beside = vec![[None; 2]; y.len()];
+    for pair in layers.columns.iter().flat_map(|column| column.windows(2)) {
+        (beside[pair[0]][1], beside[pair[1]][0]) = (Some(pair[1]), Some(pair[0]));
+    }
+    // The slot that is joined to this one alone, and is the only one so joined.
+    let follower = |slot: usize, side: usize| match layers.slots[slot].neighbours[side][..] {
+        [other] if layers.slots[other].neighbours[1 - side].len() == 1 => Some(other),
+        _ => None,
+    };
+    let firsts = (0..y.len()).filter(|&slot| follower(slot, 0).is_none());
+    let rows: Vec<Vec<usize>> = firsts.map(|first| successors(Some(first), |&slot| follower(slot, 1)).collect()).collect();
+    for row in rows.iter().cycle().take(ROUNDS * rows.len()) {
+        let mut rest = &row[..];
+        while !rest.is_empty() {
+            let (mut least, mut most, mut count) = (f64::MIN, f64::MAX, 0);
+            for &slot in rest {
+                let [above, below] = beside[slot];
+                let low = above.map_or(least, |other| least.max(y[other] + extents[other].below + extents[slot].above));
+                let high = below.map_or(most, |other| most.min(y[other] - extents[other].above - extents[slot].below));
+                if count > 0 && low > high + 0.01 {
+                    break;
+                }
+                (least, most, count) = (low, high, count + 1);
+            }
+            let (level, after) = rest.split_at(count);
+            let here = y[level[count / 2]].max(least).min(most);
+            let ends = layers.slots[level[0]].neighbours[0].iter().chain(&layers.slots[level[count - 1]].neighbours[1]);
+            let near = ends.map(|&end| y[end]).filter(|end| (least..=most).contains(end) && (end - here).abs() < SNAP);
+            let height = near.min_by(|a, b| (a - here).abs().total_cmp(&(b - here).abs())).unwrap_or(here);
+            level.iter().for_each(|&slot| y[slot] = height);
+            rest = after;
+        }
+    }
 }
 
 /// Puts a column's slots as near as they fit to the heights that they wish for, each wish with its weight. Slots that
