@@ -2,6 +2,7 @@
 
 mod data;
 mod measure;
+mod relations;
 mod scaling;
 mod workloads;
 
@@ -74,6 +75,7 @@ fn report(options: &Options) -> io::Result<()> {
         println!("| {} | {} |", workload.name, race(workload, &peers, &input, rounds.get())?.join(" | "));
     }
     scaling::report(options, &chosen, scratch.path())?;
+    relations::report(rounds.get())?;
 
     println!("\n| Latency | Median of {LATENCY_RUNS} runs |\n| --- | ---: |");
     let [long, longer] = [10, 100].map(|parts| (parts, scratch.path().join(format!("report{parts}.rlm"))));

@@ -15,6 +15,8 @@ mod outline;
 mod parser;
 mod picture;
 mod posix;
+#[cfg(test)]
+mod question_tests;
 mod relation;
 mod sample;
 #[cfg(test)]

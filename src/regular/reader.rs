@@ -228,7 +228,8 @@ impl<'a> Reader<'a> {
             Node::State { graph, state } => {
                 let graph = self.algebra.graphs.get(graph);
                 let labels = graph.states().flat_map(|state| graph.from(state)).map(|edge| edge.0);
-                let labels = labels.take_while(|_| graph.len() * PARTS_PER_STATE <= self.largest_form).collect::<BTreeSet<_>>();
+                let labels =
+                    labels.take_while(|_| graph.len() * PARTS_PER_STATE <= self.largest_form).collect::<BTreeSet<_>>();
                 let labels = labels.into_iter().map(|label| Some((label, self.form(label)?))).collect::<Option<_>>()?;
                 let forms = [false, true].map(|ends_last| self.eliminate_states(&graph, state, &labels, ends_last));
                 forms.into_iter().flatten().min_by_key(Form::size)?

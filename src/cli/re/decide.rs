@@ -4,10 +4,11 @@ use super::{regex, within_budget};
 use crate::cli::limits::Limits;
 use crate::cli::{Outcome, REFUSED, terminal};
 use crate::diagnostic::Sources;
-use crate::parse_tree::{Holder, Relation, Witness, two_parses};
+use crate::parse_tree::{Holder, Outline, Relation, Witness, two_parses};
 use crate::regular::quote;
 use clap::Args;
 use std::ffi::OsString;
+use std::io::Write;
 
 #[derive(Args)]
 pub struct Pair {
@@ -69,7 +70,11 @@ pub fn ambiguous(Ambiguous { regex: text, manner }: Ambiguous, sources: &mut Sou
     let trees = within_budget("looking for two parses", &manner.limits, |algebra| two_parses(algebra, &regex))?;
     manner.reply(trees.is_some(), trees.as_ref().map(|trees| &*trees[0].text), || {
         let Some(trees) = &trees else { return "no text has two parses".into() };
-        let shown = trees.iter().map(|tree| format!("\n\nbit-code {}", tree.code(&regex)));
-        format!("{} has two parses{}", quote(&trees[0].text), shown.collect::<String>())
+        let (outline, mut shown) = (Outline::new(&regex), Vec::new());
+        for tree in trees {
+            // Writing to memory cannot fail.
+            _ = writeln!(shown, "\nbit-code {}", tree.code(&regex)).and_then(|()| outline.write(tree, &mut shown));
+        }
+        format!("{} has two parses\n{}", quote(&trees[0].text), String::from_utf8_lossy(&shown).trim_end())
     })
 }

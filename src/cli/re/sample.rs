@@ -9,14 +9,15 @@ use crate::regular::{is_visible, quote};
 use clap::Args;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
+use std::num::NonZeroU64;
 
 #[derive(Args)]
 pub struct Sample {
     /// The regex, with no slashes around it
     regex: OsString,
     /// How many texts to print, if there are so many
-    #[arg(short = 'n', long, value_name = "N", default_value = "10", value_parser = clap::value_parser!(u64).range(1..))]
-    count: u64,
+    #[arg(short = 'n', long, value_name = "N", default_value = "10")]
+    count: NonZeroU64,
     /// Choose at random, and not the shortest first. The same seed gives the same texts
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -33,7 +34,7 @@ pub fn sample(Sample { regex: text, count, seed, json, limits }: Sample, sources
         let term = regex.term(algebra)?;
         let mut sampler = Sampler::new(algebra, term, seed)?;
         let (mut out, mut printed) = (BufWriter::new(io::stdout()), 0);
-        while printed < count
+        while printed < count.get()
             && let Some(text) = sampler.next(algebra)?
         {
             if let Err(error) = writeln!(out, "{}", shown(text, json)) {

@@ -3,6 +3,8 @@
 mod layers;
 mod placement;
 mod svg;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Write;
 

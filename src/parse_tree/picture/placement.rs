@@ -119,7 +119,8 @@ fn straighten(layers: &Layers, extents: &[Extent], y: &mut [f64]) {
         _ => None,
     };
     let firsts = (0..y.len()).filter(|&slot| follower(slot, 0).is_none());
-    let rows: Vec<Vec<usize>> = firsts.map(|first| successors(Some(first), |&slot| follower(slot, 1)).collect()).collect();
+    let rows: Vec<Vec<usize>> =
+        firsts.map(|first| successors(Some(first), |&slot| follower(slot, 1)).collect()).collect();
     for row in rows.iter().cycle().take(ROUNDS * rows.len()) {
         let mut rest = &row[..];
         while !rest.is_empty() {
