@@ -84,7 +84,9 @@ impl Expression {
         let Some(root) = expression.lower(&written) else {
             let message = format!("with its repetitions written out, this regex has more than {most_nodes} parts");
             let error = Diagnostic::error(Code::TooComplex, Span { file, start: 0, end: text.len() as u32 }, message);
-            return Err(error.help("repeat with `*` or `+` in place of a large count").into());
+            return Err(error
+                .help("repeat with `*` or `+` in place of a large count, or raise `--limit budget`")
+                .into());
         };
         Ok(Expression { root, written, ..expression })
     }

@@ -47,7 +47,11 @@ fn extent(picture: &Picture, holds: Holds) -> Extent {
         }
         Holds::State(state) => match picture.arrows.iter().find(|arrow| arrow.from == state && arrow.to == state) {
             Some(arrow) => Extent {
-                width: text_width(&arrow.caption()).max(2.0 * RADIUS),
+                // Past a character or two, the label needs the other arrows to keep low until they are clear of it.
+                width: match text_width(&arrow.caption()) {
+                    width if width < 1.25 * RADIUS => 2.0 * RADIUS,
+                    width => (width + 8.0).max(4.5 * RADIUS),
+                },
                 above: around + LOOP_HEIGHT + FONT_SIZE,
                 below: around,
             },
