@@ -185,7 +185,7 @@ impl Synthesis<'_> {
         cuts.push((n - same_end, m - same_end));
         for (i, j) in cuts {
             let at_the_ends = (i == 0 || i == n) && (j == 0 || j == m);
-            if at_the_ends || self.algebra.spend(i + j).is_err() {
+            if at_the_ends || i.max(j) > DEPTH / 4 || self.algebra.spend(i + j).is_err() {
                 continue;
             }
             let (here, there) = (self.cut(from, i), self.cut(to, j));

@@ -14,7 +14,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::super::term::{Axiom, Class, Shape, Term, Type};
-use super::Synthesis;
+use super::{Known, Synthesis};
 use crate::regular::{CharSet, Search};
 
 /// The ways to begin a value of a target.
@@ -38,7 +38,8 @@ struct Goals {
     /// For each source, its lists of targets and their terms.
     by_source: HashMap<Type, Vec<(Vec<Type>, Term)>>,
     pending: VecDeque<Term>,
-    cases: HashMap<(Type, Type), Term>,
+    /// For each target, the sources that have been taken apart.
+    cases: HashMap<Type, Known>,
     failed: bool,
 }
 
@@ -118,30 +119,29 @@ impl Synthesis<'_> {
     /// Takes the source apart as far as its first character.
     fn by_cases(&mut self, goals: &mut Goals, from: Type, to: Type) -> Search<Term> {
         let front = self.front(to)?;
-        if let Some(&known) = front.ways_back.get(&from).or(goals.cases.get(&(from, to))) {
-            return Ok(known);
-        }
-        let term = self.deeper(|this| {
-            if let Some(unfold) = this.unfold(from) {
-                let rest = this.by_cases(goals, this.target(unfold), to)?;
-                return Ok(this.then(unfold, rest));
-            }
-            match this.shape(from) {
-                Shape::Sum(left, right) => {
-                    let (c, d) = (this.by_cases(goals, left, to)?, this.by_cases(goals, right, to)?);
-                    Ok(this.either(c, d))
-                }
-                Shape::Product(class, rest) => this.by_first_character(goals, class, rest, &front, to),
-                Shape::Zero => Ok(this.absurd(to)),
+        let needs = |this: &mut Self, ty| match (this.unfold(ty), this.shape(ty)) {
+            _ if front.ways_back.contains_key(&ty) => [None, None],
+            (Some(unfold), _) => [Some(this.target(unfold)), None],
+            (None, Shape::Sum(left, right)) => [Some(left), Some(right)],
+            _ => [None, None],
+        };
+        let mut known = goals.cases.remove(&to).unwrap_or_default();
+        let term = self.bottom_up(from, &mut known, needs, |this, ty, known| {
+            Ok(match (this.unfold(ty), this.shape(ty)) {
+                _ if let Some(&back) = front.ways_back.get(&ty) => back,
+                (Some(unfold), _) => this.then(unfold, known[&this.target(unfold)]),
+                (None, Shape::Sum(left, right)) => this.either(known[&left], known[&right]),
+                (None, Shape::Product(class, rest)) => this.by_first_character(goals, class, rest, &front, to)?,
+                (None, Shape::Zero) => this.absurd(to),
                 // The source may end here and the target may not. What is built from now on is thrown away.
                 _ => {
                     goals.failed = true;
-                    Ok(this.declare(from, to))
+                    this.declare(ty, to)
                 }
-            }
-        })?;
-        goals.cases.insert((from, to), term);
-        Ok(term)
+            })
+        });
+        goals.cases.insert(to, known);
+        term
     }
 
     fn class_of(&self, ty: Type) -> Class {

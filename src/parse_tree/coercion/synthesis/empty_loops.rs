@@ -4,39 +4,32 @@
 //! character. They are all dropped first, in one pass for each level of stars.
 
 use super::super::term::{Axiom, Shape, Term, Type};
-use super::Synthesis;
+use super::{Known, Synthesis};
 use crate::regular::Search;
 
 impl Synthesis<'_> {
     /// A coercion to a type that has no anchor, and no star whose body may be empty.
     pub(super) fn tidy(&mut self, ty: Type) -> Search<Term> {
-        let mut pending = vec![ty];
-        while let Some(next) = pending.pop() {
-            self.spend(1)?;
-            let parts = match self.shape(next) {
-                _ if self.tidied.contains_key(&next) => continue,
-                Shape::Sum(left, right) | Shape::Product(left, right) => [Some(left), Some(right)],
-                Shape::Star(body) => [Some(body), None],
-                _ => [None, None],
-            };
-            if let Some(part) = parts.into_iter().flatten().find(|part| !self.tidied.contains_key(part)) {
-                pending.extend([next, part]);
-                continue;
-            }
-            let term = match self.shape(next) {
-                Shape::Zero | Shape::One | Shape::Class(_) => self.id(next),
-                Shape::Anchor(_) => self.axiom(Axiom::Forget, next, Type::ONE),
-                Shape::Sum(left, right) => self.sum(self.tidied[&left], self.tidied[&right]),
-                Shape::Product(first, second) => self.product(self.tidied[&first], self.tidied[&second]),
-                Shape::Star(body) => self.tidy_loop(body)?,
-            };
-            self.tidied.insert(next, term);
-        }
-        Ok(self.tidied[&ty])
+        let needs = |this: &mut Self, ty| match this.shape(ty) {
+            Shape::Sum(left, right) | Shape::Product(left, right) => [Some(left), Some(right)],
+            Shape::Star(body) => [Some(body), None],
+            _ => [None, None],
+        };
+        let mut known = std::mem::take(&mut self.tidied);
+        let term = self.bottom_up(ty, &mut known, needs, |this, ty, known| {
+            Ok(match this.shape(ty) {
+                Shape::Zero | Shape::One | Shape::Class(_) => this.id(ty),
+                Shape::Anchor(_) => this.axiom(Axiom::Forget, ty, Type::ONE),
+                Shape::Sum(left, right) => this.sum(known[&left], known[&right]),
+                Shape::Product(first, second) => this.product(known[&first], known[&second]),
+                Shape::Star(body) => this.tidy_loop(body, known[&body])?,
+            })
+        });
+        self.tidied = known;
+        term
     }
 
-    fn tidy_loop(&mut self, body: Type) -> Search<Term> {
-        let tidy = self.tidied[&body];
+    fn tidy_loop(&mut self, body: Type, tidy: Term) -> Search<Term> {
         if !self.is_nullable(body) {
             return Ok(self.star(tidy));
         }
@@ -49,33 +42,37 @@ impl Synthesis<'_> {
 
     /// For a tidy `E`, a coercion `E ≤ 1 + F` and that `F`, which is tidy and has no empty value.
     fn separate(&mut self, ty: Type) -> Search<(Term, Type)> {
-        let term = match self.separated.get(&ty) {
-            Some(&known) => known,
-            None => self.deeper(|this| this.separate_anew(ty))?,
+        let needs = |this: &mut Self, ty| match this.shape(ty) {
+            Shape::Sum(left, right) | Shape::Product(left, right) if this.is_nullable(ty) => [Some(left), Some(right)],
+            _ => [None, None],
         };
-        self.separated.insert(ty, term);
-        let Shape::Sum(_, rest) = self.shape(self.target(term)) else { unreachable!("the target is `1 + F`") };
-        Ok((term, rest))
+        let mut known = std::mem::take(&mut self.separated);
+        let term = self.bottom_up(ty, &mut known, needs, |this, ty, known| Ok(this.separate_by_parts(ty, known)));
+        self.separated = known;
+        Ok(self.with_rest(term?))
     }
 
-    fn separate_anew(&mut self, ty: Type) -> Search<Term> {
+    fn with_rest(&self, term: Term) -> (Term, Type) {
+        let Shape::Sum(_, rest) = self.shape(self.target(term)) else { unreachable!("the target is `1 + F`") };
+        (term, rest)
+    }
+
+    fn separate_by_parts(&mut self, ty: Type, known: &Known) -> Term {
         if !self.is_nullable(ty) {
-            return Ok(self.tag_right(Type::ONE, ty));
+            return self.tag_right(Type::ONE, ty);
         }
-        Ok(match self.shape(ty) {
+        match self.shape(ty) {
             Shape::Star(body) => self.unwrap(body),
             Shape::Sum(Type::ONE, rest) if !self.is_nullable(rest) => self.id(ty),
             Shape::Sum(rest, Type::ONE) if !self.is_nullable(rest) => {
                 let swapped = self.terms.sum(Type::ONE, rest);
                 self.axiom(Axiom::Retag, ty, swapped)
             }
-            Shape::Sum(left, right) => {
-                let (left, right) = (self.separate(left)?, self.separate(right)?);
-                self.gather(left, right)
-            }
+            Shape::Sum(left, right) => self.gather(self.with_rest(known[&left]), self.with_rest(known[&right])),
             Shape::Product(first, second) => {
                 // Either the first part is empty and the second decides, or the whole is not empty.
-                let ((c, first_rest), (d, second_rest)) = (self.separate(first)?, self.separate(second)?);
+                let ((c, first_rest), (d, second_rest)) =
+                    (self.with_rest(known[&first]), self.with_rest(known[&second]));
                 let (c, cases) = (self.on_first(c, second), self.distribute(Type::ONE, first_rest, second));
                 let (padded, full) = (self.terms.product(Type::ONE, second), self.terms.product(first_rest, second));
                 let proj = self.axiom(Axiom::Proj, padded, second);
@@ -84,7 +81,7 @@ impl Synthesis<'_> {
                 self.chain([c, cases, gathered])
             }
             _ => self.tag_left(Type::ONE, Type::ZERO),
-        })
+        }
     }
 
     /// `E + F ≤ 1 + (G + H)`, from `E ≤ 1 + G` and `F ≤ 1 + H`.

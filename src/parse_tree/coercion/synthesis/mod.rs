@@ -21,8 +21,11 @@ use crate::regular::{Algebra, Search, TooComplex};
 const STEPS: usize = 10_000_000;
 /// Steps that may go into following shapes. Past them the term is only less like the regexes.
 const ALIGNING_STEPS: u64 = 3_000_000;
-/// How deep the synthesis may recurse into a type.
+/// How deep aligning may recurse into a type. The complete method does not recurse.
 const DEPTH: usize = 50_000;
+
+/// A term for each type that has been dealt with.
+type Known = HashMap<Type, Term>;
 
 struct Synthesis<'a> {
     terms: &'a mut Terms,
@@ -34,8 +37,8 @@ struct Synthesis<'a> {
     hints: hints::Hints,
     proved: HashMap<(Type, Type), Option<Term>>,
     tags: HashMap<(Type, Type), Term>,
-    tidied: HashMap<Type, Term>,
-    separated: HashMap<Type, Term>,
+    tidied: Known,
+    separated: Known,
     fronts: HashMap<Type, Rc<derivatives::Front>>,
 }
 
@@ -65,6 +68,28 @@ impl Synthesis<'_> {
     fn spend(&mut self, steps: usize) -> Search<()> {
         self.steps_left = self.steps_left.saturating_sub(steps);
         if self.steps_left == 0 { Err(TooComplex) } else { Ok(()) }
+    }
+
+    /// Makes the term for a type, after those for the types that it `needs`.
+    fn bottom_up(
+        &mut self,
+        root: Type,
+        known: &mut Known,
+        needs: impl Fn(&mut Self, Type) -> [Option<Type>; 2],
+        mut make: impl FnMut(&mut Self, Type, &Known) -> Search<Term>,
+    ) -> Search<Term> {
+        let mut pending = vec![root];
+        while let Some(ty) = pending.pop() {
+            self.spend(1)?;
+            if known.contains_key(&ty) {
+                continue;
+            }
+            match needs(self, ty).into_iter().flatten().find(|part| !known.contains_key(part)) {
+                Some(part) => pending.extend([ty, part]),
+                None => _ = known.insert(ty, make(self, ty, known)?),
+            }
+        }
+        Ok(known[&root])
     }
 
     /// A step of recursion towards a term.
