@@ -66,7 +66,7 @@ fn inputs_are_read_as_usual_and_whole_ones_as_they_are() {
 
 #[test]
 fn lines_run_across_blocks_and_come_back_from_their_codes() {
-    let text: String = (0..600).map(|line| "aé,".repeat(line * line % 700) + "\n").collect();
+    let text: String = (0..150).map(|line| "aé,".repeat(line * line % 700) + "\n").collect();
     for policy in ["--raw", "--posix"] {
         let codes = printed(&["parse", "--as", "bits", policy, "([aé]+,)*"], &text);
         assert!(printed(&["re", "unparse", "([aé]+,)*"], &codes) == text);

@@ -1,6 +1,6 @@
 //! Strings of bits.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 /// Bits past the length are zero, so that equal strings compare equal.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -63,7 +63,10 @@ impl FromIterator<bool> for Bits {
 
 impl fmt::Display for Bits {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.iter().try_for_each(|bit| out.write_char(if bit { '1' } else { '0' }))
+        self.words.iter().zip((0..self.len).step_by(64)).try_for_each(|(word, before)| {
+            let digits: [u8; 64] = std::array::from_fn(|place| b'0' + (word >> place & 1) as u8);
+            out.write_str(str::from_utf8(&digits[..(self.len - before).min(64)]).map_err(|_| fmt::Error)?)
+        })
     }
 }
 

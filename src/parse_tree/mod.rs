@@ -1,8 +1,5 @@
 //! Regexes as types: a regex as it was written, whose values are parse trees, and the bit-codes of those trees.
 
-// The commands that use all of it are still being written.
-#![allow(dead_code, unused_imports)]
-
 mod ambiguity;
 mod bits;
 mod code;
