@@ -53,6 +53,14 @@ fn spans_count_characters_and_follow_the_policy() {
 }
 
 #[test]
+fn spans_of_a_long_line_are_those_of_its_last_iterations() {
+    let text = format!("x{}{}", "ab".repeat(100), "b".repeat(300_000));
+    let spans = |policy| printed(&["parse", "--as", "spans", policy, "(x)((a)|b)*"], &text);
+    assert_eq!(spans("--raw"), "[[0,300201],[0,1],[300200,300201],[199,200]]\n");
+    assert_eq!(spans("--posix"), "[[0,300201],[0,1],[300200,300201],null]\n");
+}
+
+#[test]
 fn inputs_are_read_as_usual_and_whole_ones_as_they_are() {
     let mut packer = GzEncoder::new(Vec::new(), Default::default());
     packer.write_all(b"c\r\n\nd").unwrap();

@@ -12,7 +12,6 @@ use clap::Parser;
 use measure::{Program, median};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::{env, fs, io};
 
 const RELAM: &str = env!("CARGO_BIN_EXE_relam");
@@ -51,7 +50,7 @@ struct Options {
     bench: bool,
 }
 
-fn main() -> io::Result<ExitCode> {
+fn main() -> io::Result<()> {
     if env::args().any(|word| word == "--bench") {
         let options = Options::parse();
         match &options.peer {
@@ -63,7 +62,7 @@ fn main() -> io::Result<ExitCode> {
             }
         }
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }
 
 /// The median times of some programs, which take turns so that a slow spell of the machine falls on all.

@@ -9,6 +9,8 @@ use crate::pattern::{Automaton, Tag, compile};
 use crate::regular::{Algebra, Search};
 use indexmap::IndexSet;
 
+const LONG_TEXT_BYTES: usize = 256 << 10;
+
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub posix: bool,
@@ -57,30 +59,32 @@ impl TreeParser {
 /// Finds the groups of the tree that a [`TreeParser`] would give. A group's binder is its number.
 pub struct GroupParser {
     pub tags: Vec<Tag>,
-    finder: Finder,
-}
-
-enum Finder {
-    Greedy(Box<Matcher>),
-    Posix {
-        parser: Box<Posix>,
-        /// For each node, its tags on entering and leaving. The whole match's come last.
-        node_tags: Vec<[Option<u32>; 2]>,
-        events: Vec<matcher::Event>,
-    },
+    /// Absent under POSIX.
+    matcher: Option<Matcher>,
+    /// A text longer than this goes by its tree, where the matcher would store too many tags that nobody reads.
+    longest_matched: usize,
+    /// Built when it is first needed.
+    trees: Option<TreeParser>,
+    settings: Settings,
+    /// For each node, its tags on entering and leaving. The whole match's come last.
+    node_tags: Vec<[Option<u32>; 2]>,
+    only_last: bool,
+    events: Vec<matcher::Event>,
 }
 
 impl GroupParser {
     pub fn new(regex: &Expression, kept: Kept, settings: &Settings) -> Search<Self> {
-        if !settings.posix {
+        let (mut tags, mut matcher, mut trees) = (IndexSet::new(), None, None);
+        if settings.posix {
+            trees = Some(TreeParser::new(regex, settings)?);
+        } else {
             let pattern = if settings.search { regex.ordered(kept).anywhere() } else { regex.ordered(kept) };
             let automaton = compile(&mut Algebra::with_budget(settings.budget), &[pattern])?;
-            let finder = Finder::Greedy(Box::new(Matcher::new(&automaton, settings.engine)));
-            return Ok(GroupParser { tags: automaton.tags, finder });
+            matcher = Some(Matcher::new(&automaton, settings.engine));
+            tags.extend(automaton.tags);
         }
         let marks =
             regex.nodes().iter().map(|node| if let Node::Group { mark, .. } = *node { Some(mark) } else { None });
-        let mut tags = IndexSet::new();
         let node_tags = marks.chain([Some(Mark::Capture(0))]).map(|mark| {
             let pair = match mark.filter(|&mark| regex.keeps(kept, mark)) {
                 Some(Mark::Capture(binder)) => [Some(Tag::Open { binder }), Some(Tag::Close { binder })],
@@ -90,36 +94,70 @@ impl GroupParser {
             };
             pair.map(|tag| Some(tags.insert_full(tag?).0 as u32))
         });
-        let (node_tags, parser) = (node_tags.collect(), Box::new(Posix::new(regex, settings)?));
-        let finder = Finder::Posix { parser, node_tags, events: Vec::new() };
-        Ok(GroupParser { tags: tags.into_iter().collect(), finder })
+        let (node_tags, only_last) = (node_tags.collect(), kept == Kept::Numbered);
+        Ok(GroupParser {
+            tags: tags.into_iter().collect(),
+            matcher,
+            longest_matched: if only_last && loops_over_group(regex) { LONG_TEXT_BYTES } else { usize::MAX },
+            trees,
+            settings: *settings,
+            node_tags,
+            only_last,
+            events: Vec::new(),
+        })
     }
 
-    /// The tags that the parse of `block[..len]` passes, in order.
+    /// The tags that the parse of `block[..len]` passes, in order. With `Kept::Numbered`, all but the last passing of
+    /// each may be left out.
     #[inline]
     pub fn parse(&mut self, regex: &Expression, block: &str, len: usize) -> Search<Option<&[matcher::Event]>> {
-        match &mut self.finder {
-            Finder::Greedy(matcher) => Ok(matcher.run(block.as_bytes(), len).map(|_| matcher.events())),
-            Finder::Posix { parser, node_tags, events } => Ok(parser.parse(&block[..len])?.map(|parse| {
-                events.clear();
-                read_tags(regex, &parse, node_tags, events);
-                &events[..]
-            })),
+        if self.matcher.is_none() || len > self.longest_matched {
+            return self.parse_by_tree(regex, block, len);
         }
+        Ok(self.matcher.as_mut().and_then(|matcher| matcher.run(block.as_bytes(), len).map(|_| matcher.events())))
+    }
+
+    fn parse_by_tree(&mut self, regex: &Expression, block: &str, len: usize) -> Search<Option<&[matcher::Event]>> {
+        let trees = self.trees.take().map_or_else(|| TreeParser::new(regex, &self.settings), Ok)?;
+        let Some(Parse { start: mut at, tree }) = self.trees.insert(trees).parse(block, len)? else { return Ok(None) };
+        let (events, tags) = (&mut self.events, self.tags.len());
+        let most_events = if self.only_last { 16 * tags } else { usize::MAX };
+        events.clear();
+        let mut pass = |node: usize, side: usize, at| {
+            events.extend(self.node_tags[node][side].map(|tag| matcher::Event { tag, at }));
+            if events.len() > most_events {
+                keep_last_of_each(events, tags);
+            }
+        };
+        pass(regex.nodes().len(), 0, at);
+        tree.walk(regex, |event| match event {
+            Event::Enter(node) => pass(node.index(), 0, at),
+            Event::Leave(node) => pass(node.index(), 1, at),
+            Event::Char(_, member) => at += member.len_utf8(),
+            Event::Bit(..) => {}
+        });
+        pass(regex.nodes().len(), 1, at);
+        Ok(Some(&self.events[..]))
     }
 }
 
-fn read_tags(regex: &Expression, parse: &Parse, node_tags: &[[Option<u32>; 2]], events: &mut Vec<matcher::Event>) {
-    let mut pass = |tag: Option<u32>, at| events.extend(tag.map(|tag| matcher::Event { tag, at }));
-    let ([open, close], mut at) = (node_tags[regex.nodes().len()], parse.start);
-    pass(open, at);
-    parse.tree.walk(regex, |event| match event {
-        Event::Enter(node) => pass(node_tags[node.index()][0], at),
-        Event::Leave(node) => pass(node_tags[node.index()][1], at),
-        Event::Char(_, member) => at += member.len_utf8(),
-        Event::Bit(..) => {}
-    });
-    pass(close, at);
+fn keep_last_of_each(events: &mut Vec<matcher::Event>, tags: usize) {
+    let mut seen = vec![false; tags];
+    events.reverse();
+    events.retain(|event| !std::mem::replace(&mut seen[event.tag as usize], true));
+    events.reverse();
+}
+
+fn loops_over_group(regex: &Expression) -> bool {
+    let mut has_group: Vec<bool> = Vec::new();
+    for node in regex.nodes() {
+        has_group.push(match *node {
+            Node::Star { body, .. } if has_group[body.index()] => return true,
+            Node::Choice(a, b) | Node::Concat(a, b) => has_group[a.index()] || has_group[b.index()],
+            _ => matches!(node, Node::Group { .. }),
+        });
+    }
+    false
 }
 
 /// Says where texts that do not parse go wrong. It builds nothing until one does.
