@@ -40,17 +40,17 @@ impl fmt::Display for CodeError {
 }
 
 /// ⌈log2 n⌉ for a class of n characters.
-pub fn class_width(class: &CharSet) -> u32 {
+fn class_width(class: &CharSet) -> u32 {
     class.len().next_power_of_two().trailing_zeros()
 }
 
 /// How many of the class's characters come before `member`.
-pub fn class_index(class: &CharSet, member: char) -> u32 {
+fn class_index(class: &CharSet, member: char) -> u32 {
     let below = class.ranges().take_while(|&(first, _)| first < member);
     below.map(|(first, last)| u32::from(member).min(u32::from(last) + 1) - u32::from(first)).sum()
 }
 
-pub fn class_member(class: &CharSet, mut index: u32) -> Option<char> {
+pub(super) fn class_member(class: &CharSet, mut index: u32) -> Option<char> {
     for (first, last) in class.ranges() {
         match index.checked_sub(u32::from(last) - u32::from(first) + 1) {
             Some(rest) => index = rest,

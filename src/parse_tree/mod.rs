@@ -22,7 +22,7 @@ mod tree;
 
 pub use ambiguity::two_parses;
 pub use bits::Bits;
-pub use code::{CodeError, class_index, class_member, class_width};
+pub use code::CodeError;
 pub use coercion::{Coercion, NoCoercion};
 pub use expression::{Expression, Mark, Node, NodeId};
 pub use greedy::Greedy;

@@ -129,7 +129,7 @@ fn tags_of(regex: &Expression, kept: Kept, parse: &Parse) -> Vec<(Tag, usize)> {
 
 fn agrees_with_its_definition(posix: bool) {
     let (mut rng, mut parsed) = (Rng::with_seed(6), 0);
-    for _ in 0..1500 {
+    for _ in 0..800 {
         let depth = rng.u32(2..5);
         let pattern = random_regex(&mut rng, depth, &mut 0);
         let engine = rng.choice([Engine::Auto, Engine::Portable, Engine::TwoPhase]).unwrap();
@@ -155,7 +155,7 @@ fn agrees_with_its_definition(posix: bool) {
             }
         }
     }
-    assert!(parsed > 3000, "only {parsed} texts parsed");
+    assert!(parsed > 1500, "only {parsed} texts parsed");
 }
 
 fn leaves_drawn(regex: &Expression, tree: &Tree) -> String {

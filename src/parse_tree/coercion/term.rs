@@ -36,6 +36,7 @@ pub struct Term(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axiom {
     /// `E + (F + G) = (E + F) + G`
+    #[cfg_attr(not(test), expect(dead_code, reason = "one of the paper's axioms, which synthesis has no need of"))]
     Shuffle,
     /// `E + F = F + E`
     Retag,

@@ -4,8 +4,9 @@ use super::check::{Fault, check};
 use super::term::{Axiom, Node, Rule, Term, Terms, Type};
 use super::{Coercion, NoCoercion};
 use crate::diagnostic::Sources;
+use crate::parse_tree::code::class_member;
 use crate::parse_tree::tree::{Guide, walk};
-use crate::parse_tree::{Bits, Event, Expression, Relation, Tree, class_member};
+use crate::parse_tree::{Bits, Event, Expression, Relation, Tree};
 use crate::regular::{Algebra, CharSet};
 
 const ATOMS: &[&str] = &["a", "a", "b", "c", "[ab]", "[bc]", "[a-c]", "", r"[^\s\S]"];
