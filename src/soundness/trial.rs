@@ -111,6 +111,10 @@ impl Trial<'_> {
         for (input, engine) in inputs::draw(&self.script.source(), &safe, &mut rng).into_iter().zip(engines) {
             notes.sets.borrow_mut().stop_after(MOST_STEPS);
             settings.arguments = vec![("a".into(), inputs::any_text(10, &mut rng))];
+            // The decoder refuses a text whose lines end in carriage returns alone.
+            if input.contains('\r') && !input.contains('\n') {
+                continue;
+            }
             let is_safe = safe.iter().any(|set| set.contains(&input));
             let fault = |kind, details: String| {
                 Fault::new(kind, format!("input {input:?}, arguments {:?}, {engine:?}\n{details}", settings.arguments))
