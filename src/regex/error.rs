@@ -48,7 +48,7 @@ impl Error {
         Error { offset: Some(offset), ..self }
     }
 
-    pub(super) fn in_regex(diagnostic: Box<Diagnostic>) -> Self {
+    pub(super) fn in_regex(diagnostic: Diagnostic) -> Self {
         let kind = if diagnostic.code == Code::TooComplex { ErrorKind::TooLarge } else { ErrorKind::Syntax };
         Error::new(kind, diagnostic.message).at(diagnostic.span.start as usize)
     }

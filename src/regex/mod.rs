@@ -61,7 +61,8 @@ impl Regex {
     /// [`ErrorKind::Syntax`] or [`ErrorKind::TooLarge`].
     pub fn new(pattern: &str) -> Result<Regex, Error> {
         let file = Sources::default().add("", "");
-        let expression = Expression::parse(file, pattern, Settings::default().budget).map_err(Error::in_regex)?;
+        let expression =
+            Expression::parse(file, pattern, Settings::default().budget).map_err(|error| Error::in_regex(*error))?;
         Ok(Regex { pattern: pattern.into(), expression: Arc::new(expression) })
     }
 
