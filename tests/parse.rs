@@ -43,6 +43,14 @@ fn json_follows_the_groups_and_repetitions() {
 }
 
 #[test]
+fn json_escapes_a_quote_wherever_it_stands() {
+    let lines = (0..20).flat_map(|before| (0..20).map(move |after| "a".repeat(before) + "\"" + &"b".repeat(after)));
+    let lines: Vec<String> = lines.collect();
+    let json: String = lines.iter().map(|line| format!("{{\"t\":{line:?}}}\n")).collect();
+    assert_eq!(printed(&["parse", "(?<t>.*)"], &lines.join("\n")), json);
+}
+
+#[test]
 fn spans_count_characters_and_follow_the_policy() {
     let spans = |regex, flags: &[&str], text| printed(&[&["parse", "--as", "spans", regex], flags].concat(), text);
     assert_eq!(spans(r"(é+)(x)?(\d)", &["--search"], "üéé7z"), "[[1,4],[1,3],null,[3,4]]\n");

@@ -76,10 +76,15 @@ fn seconds<const N: usize>(programs: &[Program; N], rounds: NonZeroUsize) -> io:
 
 fn race(options: &Options, input: &Path) -> io::Result<()> {
     let bytes = options.megabytes.get() * 1_000_000;
-    match options.log.as_ref().map(fs::read).transpose()? {
-        Some(log) => fs::write(input, log.repeat(bytes.div_ceil(log.len().max(1))))?,
-        None => data::ACCESS.lines.write(input, bytes, 1)?,
+    if options.log.is_none() {
+        data::ACCESS.lines.write(input, bytes, 1)?;
     }
+    // Damaged lines would time the reporting of errors, which the peer does not do.
+    let log = fs::read_to_string(options.log.as_deref().unwrap_or(input))?;
+    let sound = regex::Regex::new(ACCESS).map_err(io::Error::other)?;
+    let lines: Vec<&str> = log.lines().filter(|line| sound.is_match(line)).flat_map(|line| [line, "\n"]).collect();
+    let log = lines.concat();
+    fs::write(input, log.repeat((bytes / log.len().max(1)).max(1)))?;
     let own_path = env::current_exe()?;
     let programs = [
         Program::new("the `regex` crate's captures", &[], &[&own_path, "--bench".as_ref(), "--peer".as_ref(), input]),

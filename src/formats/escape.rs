@@ -16,8 +16,12 @@ fn escape<E>(
     is_special: impl Fn(u8) -> bool,
     mut write: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    // Without an early exit this is vectorised, and most texts need nothing more.
-    if !text.iter().fold(false, |any, &byte| any | is_special(byte)) {
+    let is_plain = match text.len() {
+        16.. => none_in_chunks::<16>(text, &is_special),
+        8.. => none_in_chunks::<8>(text, &is_special),
+        _ => !text.iter().any(|&byte| is_special(byte)),
+    };
+    if is_plain {
         return write(text);
     }
     while let Some(at) = text.iter().position(|&byte| is_special(byte)) {
@@ -34,4 +38,11 @@ fn escape<E>(
         text = &text[at + 1..];
     }
     write(text)
+}
+
+/// Each chunk is tested in vector instructions. The last overlaps the one before it, so that no single bytes are left.
+#[inline(always)]
+fn none_in_chunks<const N: usize>(text: &[u8], is_special: impl Fn(u8) -> bool) -> bool {
+    let is_plain = |chunk: &[u8; N]| !chunk.iter().fold(false, |any, &byte| any | is_special(byte));
+    text.as_chunks().0.iter().all(is_plain) && text.last_chunk().is_some_and(is_plain)
 }
