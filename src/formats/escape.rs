@@ -43,6 +43,12 @@ fn escape<E>(
 /// Each chunk is tested in vector instructions. The last overlaps the one before it, so that no single bytes are left.
 #[inline(always)]
 fn none_in_chunks<const N: usize>(text: &[u8], is_special: impl Fn(u8) -> bool) -> bool {
-    let is_plain = |chunk: &[u8; N]| !chunk.iter().fold(false, |any, &byte| any | is_special(byte));
-    text.as_chunks().0.iter().all(is_plain) && text.last_chunk().is_some_and(is_plain)
+    let Some(last) = text.last_chunk::<N>() else { return false };
+    let mut found = last.map(&is_special);
+    for chunk in text.as_chunks::<N>().0 {
+        for (found, &byte) in found.iter_mut().zip(chunk) {
+            *found |= is_special(byte);
+        }
+    }
+    found == [false; N]
 }
