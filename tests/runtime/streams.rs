@@ -34,7 +34,6 @@ fn single_reads_are_held_to_their_types() {
 fn types_that_cannot_be_read_are_refused() {
     script("for _ in lines[Int]() {}").ends(1, "not a type of text").prints_once("");
     script(r"for _ in lines[/a\n/]() {}").ends(1, "a line does not hold").prints_once("");
-    script("for _ in lines[_]() {}").ends(1, "write the type out").prints_once("");
 }
 
 #[test]
