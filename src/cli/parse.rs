@@ -99,7 +99,7 @@ impl<'a> Writer<'a> {
     ) -> Search<Option<io::Result<()>>> {
         let text = &block[..len];
         Ok(match self {
-            Writer::Json(parser, json) => parser.parse(regex, block, len)?.map(|events| json.write(text, events, out)),
+            Writer::Json(parser, json) => parser.parse(regex, block, len)?.map(|events| json.write(block, events, out)),
             Writer::Spans(parser, spans) => {
                 parser.parse(regex, block, len)?.map(|events| spans.write(text, events, out))
             }
