@@ -358,3 +358,9 @@ fn a_pattern_in_a_tuple_is_ready_for_the_values_that_it_does_not_match() {
     ))
     .prints("false true false true false");
 }
+
+#[test]
+fn an_attribute_pattern_may_match_nothing() {
+    script(r#"for e in [<a>[], <a k="a">[]] { println(if e is <a k?=(_ ("a" - /a+/))>[] { "y" } else { "n" }) }"#)
+        .prints("y\nn\n");
+}
