@@ -1,4 +1,4 @@
-//! Text written inside other formats. Each function hands its result to `write`, a piece at a time.
+//! Text written inside other formats. A function that takes `write` hands it the result a piece at a time.
 
 use std::convert::Infallible;
 
@@ -8,7 +8,7 @@ pub fn json<E>(text: &[u8], write: impl FnMut(&[u8]) -> Result<(), E>) -> Result
 }
 
 /// Appends `block[..len]` as [`json`] writes it. Whole chunks are copied and tested, and the excess is cut off, so that a
-/// short text costs no call and no branch on its length.
+/// short text costs no call.
 #[inline(always)]
 pub fn json_onto(out: &mut Vec<u8>, block: &[u8], len: usize) {
     const CHUNK: usize = 16;
@@ -31,11 +31,18 @@ pub fn json_onto(out: &mut Vec<u8>, block: &[u8], len: usize) {
         }
         out.truncate(start);
     }
-    json_onto_in_pieces(out, &block[..len]);
+    append_json(out, &block[..len]);
+}
+
+/// What [`json`] writes, all at once.
+pub fn json_text(text: &str) -> String {
+    let mut inside = Vec::new();
+    append_json(&mut inside, text.as_bytes());
+    String::from_utf8_lossy(&inside).into_owned()
 }
 
 #[inline(never)]
-fn json_onto_in_pieces(out: &mut Vec<u8>, text: &[u8]) {
+fn append_json(out: &mut Vec<u8>, text: &[u8]) {
     let Ok(()) = json::<Infallible>(text, |piece| {
         out.extend_from_slice(piece);
         Ok(())

@@ -15,20 +15,11 @@ fn special_chars() -> CharSet {
     CharSet::range('\0', '\x1f').union(&CharSet::of("\"\\"))
 }
 
-fn escaped(text: &str) -> String {
-    let mut bytes = Vec::new();
-    let Ok(()) = escape::json::<std::convert::Infallible>(text.as_bytes(), |piece| {
-        bytes.extend_from_slice(piece);
-        Ok(())
-    });
-    String::from_utf8_lossy(&bytes).into_owned()
-}
-
 /// What one of these characters is written as inside a string.
 fn image(sets: &mut Algebra, chars: &CharSet) -> Term {
     let special = chars.intersect(&special_chars());
     let escapes = special.ranges().flat_map(|(first, last)| first..=last);
-    let mut forms: Vec<Term> = escapes.map(|c| sets.text(&escaped(&c.to_string()))).collect();
+    let mut forms: Vec<Term> = escapes.map(|c| sets.text(&escape::json_text(&c.to_string()))).collect();
     forms.push(sets.class(chars.minus(&special)));
     sets.union(forms)
 }
@@ -74,7 +65,7 @@ impl Checker<'_> {
             }
             Type::Tuple(_) => self.fixed_layout("[", (0..parts.len()).map(|index| (String::new(), index)), &parts, "]"),
             Type::Record(fields, _) => {
-                let label = |&index: &usize| (format!("\"{}\":", escaped(&fields.sorted[index])), index);
+                let label = |&index: &usize| (format!("\"{}\":", escape::json_text(&fields.sorted[index])), index);
                 self.fixed_layout("{", fields.written.iter().map(label), &parts, "}")
             }
             Type::Sequence(_) => {

@@ -1,6 +1,5 @@
 //! The built-in members of the module `json`. A JSON text is cut into the texts of its parts, and those are read in turn.
 
-use std::convert::Infallible;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -60,12 +59,7 @@ pub fn apply(call: &Call, notes: &Notes) -> Outcome {
 }
 
 fn quoted(text: &str) -> String {
-    let mut inside = Vec::new();
-    let Ok(()) = escape::json::<Infallible>(text.as_bytes(), |piece| {
-        inside.extend(piece);
-        Ok(())
-    });
-    format!("\"{}\"", String::from_utf8_lossy(&inside))
+    format!("\"{}\"", escape::json_text(text))
 }
 
 /// The type gives the order of a record's fields.
