@@ -49,6 +49,13 @@ pub const ADDRESSES: Kind = Kind {
     lines: Layout { start: "<addrbook>\n", piece: |dice| dice.contact("\n  "), end: "</addrbook>\n" },
     one_line: Some(Layout { start: "<addrbook>", piece: |dice| dice.contact(""), end: "</addrbook>\n" }),
 };
+pub const MULTILINGUAL: Kind = Kind {
+    name: "multilingual",
+    lines: Layout { start: "", piece: |dice| dice.paragraph() + "\n", end: "" },
+    one_line: Some(Layout { start: "", piece: |dice| dice.paragraph() + " ", end: "\n" }),
+};
+pub const EVENTS: Kind =
+    Kind { name: "events", lines: Layout { start: "", piece: |dice| dice.event() + "\n", end: "" }, one_line: None };
 
 impl Layout {
     /// Writes whole pieces, up to the first that reaches `bytes`.
@@ -81,6 +88,40 @@ const MONTHS: &str = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec";
 const SYSTEMS: &str = "Windows NT 10.0; Win64; x64|Macintosh; Intel Mac OS X 10_15_7|\
     iPhone; CPU iPhone OS 17_4 like Mac OS X|Linux; Android 14; Pixel 8|X11; Linux x86_64";
 const HOSTS: &str = "www.example.com|shop.example.org|news.example.net|example.com";
+/// Common words, and then names, of English, Danish, German, French, Polish, Russian, Greek and Japanese.
+const LANGUAGES: [(&str, &str); 8] = [
+    (WORDS, "London|Mary|Thames|Smith|Wales|Oxford|Henry|NATO"),
+    (
+        "og|i|på|det|er|så|også|før|være|år|næste|både|havnen|første|spørgsmål|regeringen|følge|størrelse",
+        "København|Århus|Søren|Ærø|Jørgensen|Østerbro|Mette|DSB",
+    ),
+    (
+        "der|und|die|für|über|nicht|können|während|größer|zurück|müssen|schön|später|außerdem|gemäß|wird",
+        "München|Österreich|Straße|Müller|Köln|Bürger|Regierung|Übung",
+    ),
+    (
+        "de|la|à|et|été|où|déjà|très|après|même|français|être|première|société|marché|côté|général|cœur",
+        "Émile|Paris|Hélène|Orléans|François|Île|Besançon|SNCF",
+    ),
+    (
+        "i|w|się|nie|że|być|już|może|także|który|również|więc|część|rząd|miasto|został|między|później",
+        "Łódź|Kraków|Wisła|Małgorzata|Gdańsk|Śląsk|Paweł|Żywiec",
+    ),
+    (
+        "и|в|не|на|что|это|было|после|город|время|который|только|между|правительство|работа|несколько",
+        "Москва|Иван|Волга|Петрова|Сибирь|Ольга|Казань|ООН",
+    ),
+    (
+        "και|το|να|της|είναι|από|για|μετά|πόλη|χρόνια|λιμάνι|κυβέρνηση|σήμερα|μεταξύ|πολλές|αγορά",
+        "Αθήνα|Γιώργος|Κρήτη|Ελένη|Πάτρα|Όλυμπος|Νίκος|ΕΡΤ",
+    ),
+    (
+        "これは|今日の|会社が|港に|あります|政府は|そして|新しい|鉄道の|報告を|しました|人々",
+        "東京|大阪|田中|Sony|Linux",
+    ),
+];
+/// What an application logs, the commonest first. A word in braces stands for a value.
+const MESSAGES: &str = include_str!("messages.txt");
 
 struct Dice(Rng);
 
@@ -129,11 +170,15 @@ impl Dice {
         self.0.u32(..10u32.pow(digits)).to_string()
     }
 
+    fn ipv4(&mut self) -> String {
+        self.several(4..=4, ".", |dice| dice.between(1..=254).to_string())
+    }
+
     /// A line of a combined log. One in 200 is damaged.
     fn access(&mut self) -> String {
         let address = match self.chance(0.08) {
             true => format!("2001:db8:{}", self.several(6..=6, ":", |dice| dice.hex(1..=4))),
-            false => self.several(4..=4, ".", |dice| dice.between(1..=254).to_string()),
+            false => self.ipv4(),
         };
         let user = if self.chance(0.05) { self.letters(3..=9) } else { "-".into() };
         let method = if self.chance(0.8) { "GET" } else { self.pick("POST|POST|POST|POST|HEAD|PUT|DELETE|OPTIONS") };
@@ -241,6 +286,50 @@ impl Dice {
             11 => self.pick(NON_ASCII).into(),
             _ => word.into(),
         }
+    }
+
+    /// A few sentences in one language. One word in twelve is a name.
+    fn paragraph(&mut self) -> String {
+        let (words, names) = LANGUAGES[self.below(LANGUAGES.len())];
+        self.several(1..=3, " ", |dice| {
+            let sentence = dice.several(4..=18, " ", |dice| match dice.below(60) {
+                0..5 => dice.several(1..=2, " ", |dice| dice.pick(names).into()),
+                5 => dice.number(4),
+                6..10 => format!("{},", dice.pick(words)),
+                _ => dice.choose(words, Self::skewed).into(),
+            });
+            let mut letters = sentence.trim_end_matches(',').chars();
+            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+        })
+    }
+
+    /// A line of an application's log. One message in 30 is of no known kind.
+    fn event(&mut self) -> String {
+        let [month, day, hour, minute, second, milli] =
+            [1..=12, 1..=28, 0..=23, 0..=59, 0..=59, 0..=999].map(|range| self.between(range));
+        let level = self.choose("INFO|DEBUG|WARN|ERROR", Self::skewed);
+        let template = MESSAGES.lines().nth(self.skewed(MESSAGES.lines().count())).expect("it is below the count");
+        let message = match self.below(60) {
+            0 => self.sentence(),
+            1 => format!("{} again", self.message(template)),
+            _ => self.message(template),
+        };
+        format!("2025-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{milli:03}Z {level} {message}")
+    }
+
+    fn message(&mut self, template: &str) -> String {
+        let words = template.split(' ').map(|word| match word {
+            "{method}" => self.choose("GET|POST|PUT|DELETE", Self::skewed).into(),
+            "{path}" => self.path(),
+            "{n}" => self.number(5),
+            "{hex}" => self.hex(8..=16),
+            "{word}" => self.pick(NOUNS).into(),
+            "{ip}" => self.ipv4(),
+            "{mail}" => format!("{}@{}", self.letters(3..=10), self.pick(HOSTS)),
+            "{amount}" => format!("{}.{:02}", self.number(4), self.between(0..=99)),
+            _ => word.into(),
+        });
+        words.collect::<Vec<_>>().join(" ")
     }
 
     /// A row of CSV, quoted where it must be. One note in 50 has a line break.

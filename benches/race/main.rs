@@ -1,9 +1,11 @@
-//! Times relam on one thread beside the peers that are installed, and prints the tables of docs/performance.md.
+//! Times relam beside the peers that are installed, and prints the tables of docs/performance.md.
 
 mod data;
 mod measure;
+mod plot;
 mod relations;
 mod scaling;
+mod speed;
 mod workloads;
 
 use clap::Parser;
@@ -11,11 +13,12 @@ use clap::builder::PossibleValuesParser;
 use measure::{Program, median};
 use std::io;
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use workloads::{PEERS, Peer, WORKLOADS, Workload, script};
+use workloads::{WORKLOADS, Workload, script};
 
-const RELAM: &str = env!("CARGO_BIN_EXE_relam");
+const ONE_JOB: &[&str] = &["--jobs", "1"];
+const NO_FIGURE: &str = "–";
 const LATENCY_RUNS: usize = 21;
 
 /// Time relam beside the peers that are installed.
@@ -34,6 +37,21 @@ struct Options {
     /// The seed of the generated input
     #[arg(long, default_value = "1")]
     seed: u64,
+    /// The binary to time, in place of the one just built
+    #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_relam"), hide_default_value = true)]
+    relam: String,
+    /// Also time a hand-tuned program, called as `PROGRAM WORKLOAD FILE`, which fails on a workload that it lacks
+    #[arg(long, value_name = "PROGRAM")]
+    limit: Option<String>,
+    /// Draw relam, the best peer and the limit as a chart
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Keep the generated inputs in this folder, and use those that are there
+    #[arg(long, value_name = "FOLDER")]
+    inputs: Option<PathBuf>,
+    /// Leave out the tables of scaling, questions and latency
+    #[arg(long)]
+    speeds_only: bool,
     /// `cargo bench` passes this, and `cargo test --all-targets` does not.
     #[arg(long, hide = true)]
     bench: bool,
@@ -52,41 +70,54 @@ fn main() -> ExitCode {
     }
 }
 
+impl Options {
+    fn relam_on(&self, name: &'static str, flags: &[&str], workload: &Workload, input: &Path) -> Program {
+        Program::new(name, &[&[self.relam.as_str(), "run"], flags].concat(), &[&script(workload.name), input])
+    }
+
+    /// The input of a workload, which is written unless it is there already.
+    fn input(&self, workload: &Workload, scratch: &Path) -> io::Result<PathBuf> {
+        let folder = self.inputs.as_deref().unwrap_or(scratch);
+        let path = folder.join(format!("{}-{}mb-seed{}", workload.input.name, self.megabytes, self.seed));
+        if !path.exists() {
+            // An interrupted run must not leave a short file for the next to find.
+            let partial = path.with_extension("partial");
+            std::fs::create_dir_all(folder)?;
+            workload.input.lines.write(&partial, self.megabytes.get() * 1_000_000, self.seed)?;
+            std::fs::rename(partial, &path)?;
+        }
+        Ok(path)
+    }
+}
+
 fn report(options: &Options) -> io::Result<()> {
     let is_chosen = |name| options.workloads.is_empty() || options.workloads.iter().any(|chosen| chosen == name);
     let chosen: Vec<_> = WORKLOADS.iter().filter(|workload| is_chosen(workload.name)).collect();
-    let (peers, missing): (Vec<_>, Vec<_>) = PEERS
-        .iter()
-        .filter(|peer| chosen.iter().any(|workload| peer.program(workload).is_some()))
-        .partition(|peer| peer.is_installed());
-    missing.iter().for_each(|peer| eprintln!("{} is not installed, and is left out", peer.name()));
-
-    let Options { megabytes, rounds, seed, .. } = options;
-    println!("Speed in MB/s on {megabytes} MB of input (seed {seed}), the median of {rounds} rounds.\n");
-    let names: String = peers.iter().map(|peer| format!(" {} |", peer.name())).collect();
-    println!("| Workload | relam |{names} Speed-up | relam's peak memory |");
-    println!("| --- |{}", " ---: |".repeat(peers.len() + 3));
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    for workload in &chosen {
-        let input = scratch.path().join(workload.input.name);
-        if !input.exists() {
-            workload.input.lines.write(&input, megabytes.get() * 1_000_000, *seed)?;
-        }
-        println!("| {} | {} |", workload.name, race(workload, &peers, &input, rounds.get())?.join(" | "));
+    let rows = speed::report(options, &chosen, scratch.path())?;
+    if let Some(path) = &options.plot {
+        std::fs::write(path, plot::svg(&rows))?;
+    }
+    speed::report_cores(options, &chosen, scratch.path())?;
+    if options.speeds_only {
+        return Ok(());
     }
     scaling::report(options, &chosen, scratch.path())?;
-    relations::report(rounds.get())?;
+    relations::report(options)?;
+    report_latency(&options.relam, scratch.path())
+}
 
+fn report_latency(relam: &str, scratch: &Path) -> io::Result<()> {
     println!("\n| Latency | Median of {LATENCY_RUNS} runs |\n| --- | ---: |");
-    let [long, longer] = [10, 100].map(|parts| (parts, scratch.path().join(format!("report{parts}.rlm"))));
+    let [long, longer] = [10, 100].map(|parts| (parts, scratch.join(format!("report{parts}.rlm"))));
     for (parts, path) in [&long, &longer] {
         std::fs::write(path, report_script(*parts)?)?;
     }
     for program in [
-        Program::new("A one-liner, on empty input", &[RELAM, "each", r#"key "=" value => (value, key)"#], &[]),
-        Program::new("Checking the json script", &[RELAM, "check"], &[&script("json")]),
-        Program::new("Checking a script of 1,000 lines", &[RELAM, "check"], &[&long.1]),
-        Program::new("Checking a script of 10,000 lines", &[RELAM, "check"], &[&longer.1]),
+        Program::new("A one-liner, on empty input", &[relam, "each", r#"key "=" value => (value, key)"#], &[]),
+        Program::new("Checking the json script", &[relam, "check"], &[&script("json")]),
+        Program::new("Checking a script of 1,000 lines", &[relam, "check"], &[&long.1]),
+        Program::new("Checking a script of 10,000 lines", &[relam, "check"], &[&longer.1]),
     ] {
         let times = (0..LATENCY_RUNS).map(|_| program.seconds()).collect::<io::Result<_>>()?;
         println!("| {} | {:.1} ms |", program.name, median(times) * 1e3);
@@ -101,42 +132,6 @@ fn report_script(parts: usize) -> io::Result<String> {
     Ok(["output (json::Object \"\\n\")*\n".to_owned()].into_iter().chain(parts).collect())
 }
 
-fn relam_on(workload: &Workload, input: &Path) -> Program {
-    Program::new("relam", &[RELAM, "run", "--jobs", "1"], &[&script(workload.name), input])
-}
-
-fn memory_cell(program: &Program) -> Option<String> {
-    program.peak_megabytes().map(|megabytes| format!("{megabytes:.1} MB"))
-}
-
-/// The cells of a workload's row.
-fn race(workload: &Workload, peers: &[&Peer], input: &Path, rounds: usize) -> io::Result<Vec<String>> {
-    let mut programs = vec![relam_on(workload, input)];
-    for peer in peers {
-        programs
-            .extend(peer.program(workload).map(|program| Program::new(peer.name(), peer.command, &[&program, input])));
-    }
-    let expected = programs[0].digest(workload.as_json)?;
-    for peer in &programs[1..] {
-        if peer.digest(workload.as_json)? != expected {
-            return Err(io::Error::other(format!("{}: relam and {} print different text", workload.name, peer.name)));
-        }
-    }
-
-    // Taking turns spreads a slow spell of the machine over all the programs.
-    let mut times = vec![Vec::new(); programs.len()];
-    for _ in 0..rounds {
-        for (program, times) in programs.iter().zip(&mut times) {
-            times.push(program.seconds()?);
-        }
-    }
-    let megabytes = input.metadata()?.len() as f64 / 1e6;
-    let speeds: Vec<f64> = times.into_iter().map(|times| megabytes / median(times)).collect();
-
-    let speed_of =
-        |name| programs.iter().position(|program| program.name == name).map(|at| format!("{:.0}", speeds[at]));
-    let names = ["relam"].into_iter().chain(peers.iter().map(|peer| peer.name()));
-    let speed_up = speeds[1..].iter().copied().reduce(f64::max).map(|fastest| format!("{:.1}×", speeds[0] / fastest));
-    let memory = memory_cell(&programs[0]);
-    Ok(names.map(speed_of).chain([speed_up, memory]).map(|cell| cell.unwrap_or_else(|| "–".to_owned())).collect())
+fn memory_cell(program: &Program) -> String {
+    program.peak_megabytes().map_or_else(|| NO_FIGURE.to_owned(), |megabytes| format!("{megabytes:.1} MB"))
 }

@@ -1,6 +1,6 @@
 //! How long `relam re` takes over questions that defeat a plain determinisation.
 
-use crate::RELAM;
+use crate::Options;
 use crate::measure::{Program, median};
 use std::io;
 
@@ -15,11 +15,11 @@ const QUESTIONS: [&[&str]; 7] = [
     &["ambiguous", "[xy]*x[xy]{300}|[xy]*y[xy]{299}"],
 ];
 
-pub fn report(rounds: usize) -> io::Result<()> {
+pub fn report(options: &Options) -> io::Result<()> {
     println!("\n| Question | Time |\n| --- | ---: |");
     for question in QUESTIONS {
-        let program = Program::new("relam", &[&[RELAM, "re"], question].concat(), &[]);
-        let times = (0..rounds).map(|_| program.seconds()).collect::<io::Result<_>>()?;
+        let program = Program::new("relam", &[&[options.relam.as_str(), "re"], question].concat(), &[]);
+        let times = (0..options.rounds.get()).map(|_| program.seconds()).collect::<io::Result<_>>()?;
         println!("| `{}` | {:.0} ms |", question.join(" ").replace('|', r"\|"), median(times) * 1e3);
     }
     Ok(())

@@ -3,7 +3,7 @@
 use crate::data::Layout;
 use crate::measure::median;
 use crate::workloads::Workload;
-use crate::{Options, memory_cell, relam_on};
+use crate::{ONE_JOB, Options, memory_cell};
 use std::io;
 use std::path::Path;
 
@@ -34,7 +34,7 @@ fn measure(
 ) -> io::Result<(f64, String)> {
     let input = scratch.join("scaling");
     layout.write(&input, bytes, options.seed)?;
-    let program = relam_on(workload, &input);
+    let program = options.relam_on("relam", ONE_JOB, workload, &input);
     let times = (0..options.rounds.get()).map(|_| program.seconds()).collect::<io::Result<_>>()?;
-    Ok((median(times), memory_cell(&program).unwrap_or_else(|| "–".to_owned())))
+    Ok((median(times), memory_cell(&program)))
 }

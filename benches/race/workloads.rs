@@ -11,17 +11,31 @@ pub struct Workload {
     pub input: &'static Kind,
     /// Whether outputs are compared as JSON values, since the peers space them in their own ways.
     pub as_json: bool,
+    /// Whether the peers must take the text as characters. They are faster with bytes.
+    pub needs_utf8: bool,
+    /// Whether one thread is also compared with all cores.
+    pub on_all_cores: bool,
+}
+
+const fn plain(name: &'static str, input: &'static Kind) -> Workload {
+    Workload { name, input, as_json: false, needs_utf8: false, on_all_cores: false }
 }
 
 pub const WORKLOADS: &[Workload] = &[
-    Workload { name: "extract", input: &data::ACCESS, as_json: false },
-    Workload { name: "json", input: &data::ACCESS, as_json: false },
-    Workload { name: "count", input: &data::ACCESS, as_json: false },
-    Workload { name: "escape", input: &data::PROSE, as_json: false },
-    Workload { name: "numerals", input: &data::PROSE, as_json: false },
-    Workload { name: "pairs", input: &data::PAIRS, as_json: false },
-    Workload { name: "csv", input: &data::PEOPLE, as_json: true },
-    Workload { name: "phonebook", input: &data::ADDRESSES, as_json: false },
+    plain("extract", &data::ACCESS),
+    Workload { on_all_cores: true, ..plain("json", &data::ACCESS) },
+    Workload { on_all_cores: true, ..plain("count", &data::ACCESS) },
+    plain("escape", &data::PROSE),
+    plain("numerals", &data::PROSE),
+    plain("pairs", &data::PAIRS),
+    plain("lazy", &data::ACCESS),
+    plain("greedy", &data::ACCESS),
+    Workload { needs_utf8: true, ..plain("unicode", &data::MULTILINGUAL) },
+    plain("arms", &data::EVENTS),
+    plain("words", &data::PROSE),
+    plain("search", &data::ACCESS),
+    Workload { as_json: true, ..plain("csv", &data::PEOPLE) },
+    plain("phonebook", &data::ADDRESSES),
 ];
 
 /// A tool that takes part in each workload for which it has a program.
@@ -34,9 +48,10 @@ pub struct Peer {
 
 pub const PEERS: &[Peer] = &[
     Peer { command: &["perl"], extensions: &["pl"] },
-    Peer { command: &["gawk", "-f"], extensions: &["awk"] },
+    Peer { command: &["gawk", "-f"], extensions: &["gawk", "awk"] },
     Peer { command: &["mawk", "-f"], extensions: &["mawk", "awk"] },
     Peer { command: &["frawk", "-B", "cranelift", "-f"], extensions: &["frawk", "awk"] },
+    Peer { command: &["rg", "--no-config", "--threads", "1", "-f"], extensions: &["rg"] },
     Peer { command: &["mlr", "-s"], extensions: &["mlr"] },
     Peer { command: &["xsltproc"], extensions: &["xsl"] },
     Peer { command: &["python3"], extensions: &["py"] },

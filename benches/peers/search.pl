@@ -1,0 +1,3 @@
+while (<>) {
+    print if m~(?:PUT|DELETE) /(?:account|user)[^ ]* HTTP/[0-9.]+" 5[0-9][0-9]~;
+}

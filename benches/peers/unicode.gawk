@@ -1,0 +1,1 @@
+{ gsub(/[[:upper:]][[:lower:]]+( [[:upper:]][[:lower:]]+)*/, "[&]"); print }
