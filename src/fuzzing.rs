@@ -66,10 +66,9 @@ impl Script {
     }
 
     fn run(&self, bytes: &[u8], piece: usize, engine: Engine) -> Result<String, Failure> {
-        let input = |name: &str| Input {
-            name: name.into(),
-            open: Box::new(move || Ok(Box::new(Trickle(bytes, piece)) as Box<dyn Read>)),
-            decoding: Decoding::default(),
+        let input = |name: &str| {
+            let open = move || Ok(Box::new(Trickle(bytes, piece)) as Box<dyn Read>);
+            Input::ready(name.into(), Box::new(open), Decoding::default())
         };
         let mut printed = Vec::new();
         let host = Host {
@@ -83,6 +82,7 @@ impl Script {
             environment: &|_| None,
             engine,
             limits: Limits { call_depth: 100_000, line_bytes: 1 << 20, xml: xml::Limits::USUAL },
+            jobs: runtime::Jobs::ONE,
         };
         runtime::run(&self.0, host)?;
         Ok(String::from_utf8(printed).expect("output is text"))

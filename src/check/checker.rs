@@ -82,6 +82,7 @@ pub struct Checker<'a> {
     /// Variables that start as an `Int` and are later given a `Float`.
     pub float_variables: HashSet<Local>,
     pub matchers: Vec<TextMatcher>,
+    pub settling: Vec<Local>,
     pub precision: Precision,
     pub notes: Option<Box<Notes>>,
     depth: u32,
@@ -116,6 +117,7 @@ impl<'a> Checker<'a> {
             loop_types: HashMap::default(),
             float_variables: HashSet::default(),
             matchers: Vec::new(),
+            settling: Vec::new(),
             precision: Precision::default(),
             notes: None,
             depth: 0,
@@ -129,7 +131,10 @@ impl<'a> Checker<'a> {
         self.diagnostics.extend(self.out_of_budget);
         let (functions, local_count) = (self.functions.bodies, self.scopes.local_count());
         let dtds = self.modules.dtds.into_iter().map(|types| types.dtd).collect();
-        (self.diagnostics, Program { main, functions, matchers: self.matchers, dtds, local_count })
+        (
+            self.diagnostics,
+            Program { main, functions, matchers: self.matchers, dtds, settling: self.settling, local_count },
+        )
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) -> Stop {

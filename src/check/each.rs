@@ -60,6 +60,7 @@ impl<'a> Checker<'a> {
         let (span, line) = (each.span, self.scopes.temporary());
         let taken = (each.in_place && each.unmatched != Unmatched::Kept).then(|| self.scopes.temporary());
         let probe = Probe { lines_left: self.scopes.temporary(), hint: self.scopes.temporary(), taken, span };
+        self.settling = [probe.lines_left, probe.hint].into_iter().chain(taken).collect();
         let (checked, diagnostics) = self.apart(|checker| {
             checker.until_stable(span, |checker| {
                 checker.loop_body(|checker| {
@@ -78,7 +79,7 @@ impl<'a> Checker<'a> {
             Expr::Let(probe.lines_left, Box::new(Expr::Int(PROBED_LINES))),
             Expr::Let(probe.hint, Box::new(Expr::Bool(false))),
             taken.map(|taken| Expr::Let(taken, Box::new(Expr::Bool(false)))).unwrap_or_default(),
-            Expr::For { item: line, source: Source::Lines, body: Box::new(body) },
+            Expr::For { item: line, source: Source::Lines, body: Box::new(body), span },
             Expr::when(
                 Expr::Local(probe.hint),
                 Expr::builtin(Builtin::PrintError, vec![Expr::Text(PARTIAL_HINT.into())], span),

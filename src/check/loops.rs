@@ -167,7 +167,7 @@ impl<'a> Checker<'a> {
         })?;
         let last = self.end_of(taking, head);
         self.after_loop(effect, last, breaks);
-        Ok(Expr::For { item, source, body: Box::new(body) })
+        Ok(Expr::For { item, source, body: Box::new(body), span })
     }
 
     /// What a `for` walks, and the type of each item.

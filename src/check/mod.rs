@@ -33,6 +33,7 @@ mod named;
 pub mod notes;
 mod operators;
 mod output;
+pub mod parallel;
 mod patterns;
 pub mod program;
 pub mod reading;
@@ -43,6 +44,7 @@ mod tests;
 mod type_expr;
 mod types;
 mod unknowns;
+pub mod walk;
 
 use std::collections::HashSet;
 

@@ -32,6 +32,8 @@ pub struct Program {
     pub matchers: Vec<TextMatcher>,
     /// Those that the script uses.
     pub dtds: Vec<Arc<Dtd>>,
+    /// Scalars that the checker added, which a loop over the input changes only a few times, and mostly at its start.
+    pub settling: Vec<Local>,
     /// Every `Local` is below this.
     pub local_count: u32,
 }
@@ -159,6 +161,7 @@ pub enum Expr {
         item: Local,
         source: Source,
         body: Box<Expr>,
+        span: Span,
     },
     Break,
     Continue,

@@ -127,9 +127,9 @@ pub struct Setting {
     /// Set aside in FILE each line or CSV row that is not of its type, or that no arm of `each` matches, and go on
     #[arg(long, value_name = "FILE")]
     pub rejects: Option<PathBuf>,
-    /// Use at most N threads
+    /// Use at most N threads, instead of one for each core
     #[arg(long, value_name = "N", value_parser = thread_count)]
-    jobs: Option<NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -146,8 +146,8 @@ pub struct Check {
     /// The scripts; `-` is standard input
     #[arg(value_name = "FILE", required_unless_present = "source")]
     pub files: Vec<PathBuf>,
-    /// Print the types that were inferred
-    #[arg(long, conflicts_with = "json")]
+    /// Print the types that were inferred, and which loops run in parallel
+    #[arg(long)]
     pub types: bool,
     /// Also prove that nothing a script prints makes a read of the next one fail
     #[arg(long, conflicts_with = "types")]
@@ -155,7 +155,7 @@ pub struct Check {
     /// Take input to be read with its byte-order mark and carriage returns
     #[arg(long)]
     pub raw: bool,
-    /// Print errors and warnings on standard output, one JSON object a line
+    /// Print errors, warnings and what --types finds on standard output, one JSON object a line
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]

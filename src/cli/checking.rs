@@ -7,6 +7,7 @@ use super::arguments::Check;
 use super::files::Script;
 use super::loader::Disk;
 use super::{BAD_USAGE, Outcome, REFUSED, load, terminal};
+use crate::check::parallel::Report;
 use crate::check::{Entry, Loader, Options, check_pipeline};
 use crate::diagnostic::{self, Diagnostic, Sources};
 
@@ -55,10 +56,18 @@ pub fn check_all(
             loaded.iter().map(|(file, disk)| (Entry::Script(*file), Some(disk as &dyn Loader))).collect();
         let checked = ManuallyDrop::new(check_pipeline(sources, &stages, options));
         checked.diagnostics.iter().for_each(|diagnostic| findings.report(diagnostic, sources));
-        if types && several {
+        if types && several && !json {
             findings.print(&format!("# {}\n", diagnostic::printable(sources.name(loaded[0].0))));
         }
-        checked.types.iter().for_each(|line| findings.print(&format!("{line}\n")));
+        if let Some(program) = checked.program.as_ref().filter(|_| types) {
+            let report = Report::of(program, loaded[0].0, sources);
+            match json {
+                true => findings.print(&format!("{}\n", report.json(&checked.types))),
+                false => {
+                    report.comments().iter().chain(&checked.types).for_each(|it| findings.print(&format!("{it}\n")))
+                }
+            }
+        }
         checked.program.as_ref().map(drop).ok_or(REFUSED)
     };
     let inline = source.map(|source| (Ok(Script::inline("-e", source)), None));

@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::progress::Progress;
+use super::readiness::Readiness;
 use super::rejects::RejectsFile;
 use super::terminal::complain;
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
@@ -11,6 +12,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 /// Anything larger is an input given in a script's place.
 pub const MAX_SCRIPT_BYTES: usize = 64 << 20;
@@ -71,14 +73,20 @@ pub fn readable(mut paths: Vec<PathBuf>) -> Outcome<Vec<PathBuf>> {
 
 /// An input that is opened when its turn comes.
 pub fn input<'a>(path: &'a Path, decoding: &Decoding, progress: &'a Progress) -> Input<'a> {
-    let open = Box::new(move || Ok(progress.counting(open(path)?)));
-    Input { name: path.display().to_string(), decoding: decoding.clone(), open }
+    let readiness = Rc::new(Readiness::default());
+    let watched = readiness.clone();
+    Input {
+        name: path.display().to_string(),
+        decoding: decoding.clone(),
+        open: Box::new(move || Ok(progress.counting(watched.open(path)?))),
+        is_ready: Rc::new(move || readiness.is_ready()),
+    }
 }
 
 /// The same, where no progress is shown.
 pub fn unwatched<'a>(path: &'a Path, decoding: &Decoding) -> Input<'a> {
     let open = Box::new(move || open(path).map(|file| file as Box<dyn Read + 'a>));
-    Input { name: path.display().to_string(), decoding: decoding.clone(), open }
+    Input::ready(path.display().to_string(), open, decoding.clone())
 }
 
 /// Known only for a regular file.
@@ -95,7 +103,7 @@ pub fn named<'a>(name: &str, decoding: &Decoding, rejects: Option<&RejectsFile>)
         allowed?;
         open(&path).map(|file| file as Box<dyn Read + 'a>)
     };
-    Input { name: name.to_owned(), decoding: decoding.clone(), open: Box::new(open) }
+    Input::ready(name.to_owned(), Box::new(open), decoding.clone())
 }
 
 fn probe(path: &Path) -> io::Result<()> {

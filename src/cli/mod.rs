@@ -10,6 +10,7 @@ mod parse;
 mod pieces;
 mod progress;
 mod re;
+mod readiness;
 mod reading;
 mod rejects;
 mod replacement;
@@ -21,7 +22,7 @@ mod writing;
 use crate::check::{Entry, Options, Unmatched, check};
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources};
 use crate::matcher::Engine;
-use crate::runtime::{self, Failure, FailureKind, Host};
+use crate::runtime::{self, Failure, FailureKind, Host, Jobs};
 use arguments::{Command, Each, Run, Setting};
 use files::Script;
 use loader::Disk;
@@ -112,6 +113,7 @@ fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, 
 
 fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut Sources) -> Outcome {
     let engine = engine()?;
+    let jobs = Jobs { most: setting.jobs.map_or(Jobs::EVERY_CORE, usize::from), batch_bytes: batch_bytes()? };
     let given_types = &setting.given_types.load(sources)?;
     let disk = Disk::around(script, &setting.limits);
     let checked = ManuallyDrop::new(check(
@@ -145,6 +147,7 @@ fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut 
             environment: &|name| env::var_os(name).map(|value| value.to_string_lossy().into_owned()),
             engine,
             limits: setting.limits.for_running(),
+            jobs,
         };
         runtime::run(program, host)
     };
@@ -169,6 +172,15 @@ fn engine() -> Outcome<Engine> {
             Err(BAD_USAGE)
         }
     }
+}
+
+/// `RELAM_BATCH` lets tests spread a small input over threads. It is no promise either.
+fn batch_bytes() -> Outcome<Option<usize>> {
+    let Some(given) = env::var_os("RELAM_BATCH").filter(|given| !given.is_empty()) else { return Ok(None) };
+    given.to_str().and_then(|given| given.parse().ok()).map(Some).ok_or_else(|| {
+        terminal::write_error("error: RELAM_BATCH must be a number of bytes\n");
+        BAD_USAGE
+    })
 }
 
 fn report_failure(Failure { kind, message, span, place }: Failure, sources: &Sources) -> u8 {

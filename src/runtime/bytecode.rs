@@ -1,8 +1,11 @@
 //! Typed register bytecode. It holds no run-time value, so any number of machines can share it.
 
+use std::sync::Arc;
+
 use super::builtins::{Borrowing, Consuming, Writing};
 use super::matching::Plan;
-use crate::check::program::{Arithmetic, Comparison, Decoding, MatcherId, Shape, Update};
+use crate::check::parallel::Independent;
+use crate::check::program::{Arithmetic, Comparison, Decoding, Local, MatcherId, Shape, Update};
 use crate::check::reading::{Expected, Stream, Unit};
 use crate::diagnostic::Span;
 
@@ -16,6 +19,8 @@ pub struct Code {
     pub routines: Vec<Routine>,
     /// The first value of each static slot.
     pub statics: Vec<Constant>,
+    /// The static slots that are variables.
+    pub static_locals: foldhash::HashMap<Local, Slot>,
     /// Indexed by `MatcherId`.
     pub plans: Vec<Plan>,
     /// Whether some loop reads the run's own inputs as CSV.
@@ -165,6 +170,10 @@ pub enum Op {
     /// Makes a stream the one that `NextRecord` walks, until the matching `EndStream`.
     StartStream { path: Slot, separator: Slot, stream: Box<Stream> },
     EndStream,
+    /// Leaves a loop that has a `Spread`.
+    EndSpread,
+    /// Only in a worker's code, wherever it may go on for long: stops if its work is no longer wanted.
+    Poll,
     ReadDocument { to: Slot, matcher: MatcherId },
 
     Concat { to: Slot, pieces: Box<[Slot]> },
@@ -200,8 +209,8 @@ pub enum Op {
     IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     /// These five test whether there is a next item.
-    NextLine { when: bool, target: Target, to: Slot },
-    NextRecord { when: bool, target: Target, to: Slot },
+    NextLine { when: bool, target: Target, to: Slot, spread: Option<Box<Spread>> },
+    NextRecord { when: bool, target: Target, to: Slot, spread: Option<Box<Spread>> },
     NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
     NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
     /// The next entry of a map, or the next items of two lists, without making a tuple of them.
@@ -215,6 +224,35 @@ pub enum Op {
     Unreachable,
     /// Only while a routine is compiled.
     Label(Target),
+}
+
+/// How the turns of a loop over the input can be spread over threads.
+#[derive(Clone, Debug)]
+pub struct Spread {
+    pub turns: Arc<Turns>,
+    /// Where the main thread has each of `Turns::reads`, `Independent::counters` and `Independent::settling`.
+    pub reads: Box<[Slot]>,
+    pub counters: Box<[Slot]>,
+    pub settling: Box<[Slot]>,
+}
+
+#[derive(Debug)]
+pub struct Turns {
+    /// Tells which loop it is.
+    pub item: Local,
+    pub proof: Independent,
+    /// The outer variables that a turn or its functions read, without the static ones.
+    pub reads: Vec<Local>,
+}
+
+/// A program that is just one such loop. It takes and gives values through static slots.
+pub struct WorkerCode {
+    pub code: Code,
+    /// For `Turns::reads`, the settling variables, and then each of `statics`.
+    pub given: Vec<Slot>,
+    pub statics: Vec<Local>,
+    /// For the counters, and then the settling variables.
+    pub results: Vec<Slot>,
 }
 
 #[derive(Clone, Debug)]

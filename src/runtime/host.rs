@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
+use std::rc::Rc;
 
 use super::input::Rejects;
 use crate::diagnostic::Span;
@@ -21,9 +22,26 @@ pub struct Host<'a, 'i> {
     pub streams: Streams,
     /// The names and texts of `--arg`. Of two with one name, the later counts.
     pub arguments: Vec<(String, String)>,
-    pub environment: &'a dyn Fn(&str) -> Option<String>,
+    pub environment: &'a Environment,
     pub engine: Engine,
     pub limits: Limits,
+    pub jobs: Jobs,
+}
+
+pub type Environment = dyn Fn(&str) -> Option<String> + Sync;
+
+/// How a run may use threads. None of it changes what the run does.
+#[derive(Clone, Copy, Debug)]
+pub struct Jobs {
+    /// The most threads, counting the one that starts the run. `EVERY_CORE` is looked into only if it matters.
+    pub most: usize,
+    /// For tests: the most bytes in a read, and so in a batch. Threads then start at once, and run most batches.
+    pub batch_bytes: Option<usize>,
+}
+
+impl Jobs {
+    pub const ONE: Jobs = Jobs { most: 1, batch_bytes: None };
+    pub const EVERY_CORE: usize = usize::MAX;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +70,15 @@ pub struct Input<'a> {
     /// Called when the input's turn comes, if it ever does.
     pub open: Opener<'a>,
     pub decoding: Decoding,
+    /// Whether a read of the opened input would return at once, or nearly.
+    pub is_ready: Rc<dyn Fn() -> bool + 'a>,
+}
+
+impl<'a> Input<'a> {
+    /// One that never keeps its reader waiting.
+    pub fn ready(name: String, open: Opener<'a>, decoding: Decoding) -> Self {
+        Input { name, open, decoding, is_ready: Rc::new(|| true) }
+    }
 }
 
 /// An input's name as messages give it.

@@ -1,5 +1,6 @@
 //! The inputs as one stream of lines, each a slice of the block that it was read into.
 
+mod ahead;
 mod documents;
 mod layout;
 mod records;
@@ -20,10 +21,13 @@ use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
 use crate::formats::dtd::Dtd;
 use crate::formats::{DecodeError, Decoder, Decoding};
+use ahead::Ahead;
+pub use ahead::Front;
 use documents::Document;
 pub use documents::Validation;
+pub use layout::Layout;
 pub use records::Context;
-pub use rejects::Rejects;
+pub use rejects::{Rejected, Rejects};
 pub use streams::Walks;
 
 const BLOCK_BYTES: usize = 128 << 10;
@@ -58,6 +62,12 @@ pub struct Reader<'a> {
     /// What is unread in it all comes from one input.
     block: Block,
     unread: usize,
+    /// Where the last line feed in the block ends, or 0.
+    whole_lines_end: usize,
+    /// The most that one read asks for.
+    read_bytes: usize,
+    /// What has been read for other threads, and comes before the rest of `decoder`.
+    ahead: Ahead<'a>,
     /// Earlier blocks, to be used again once no text points into them.
     spares: Vec<Block>,
     /// The input that the block holds, and how many of its lines have been read.
@@ -80,6 +90,8 @@ pub struct Reader<'a> {
     pub dtds: Vec<Arc<Dtd>>,
     /// Bytes read, less any that the machine has subtracted.
     pub volume: isize,
+    /// All that have come within the script's reach.
+    pub bytes_taken: u64,
 }
 
 impl<'a> Reader<'a> {
@@ -90,6 +102,9 @@ impl<'a> Reader<'a> {
             decoder: None,
             block: Block::new(0)?,
             unread: 0,
+            whole_lines_end: 0,
+            read_bytes: BLOCK_BYTES,
+            ahead: Ahead::default(),
             spares: Vec::new(),
             line: 0,
             earlier: None,
@@ -102,7 +117,12 @@ impl<'a> Reader<'a> {
             only_documents: false,
             dtds: Vec::new(),
             volume: 0,
+            bytes_taken: 0,
         })
+    }
+
+    pub fn read_at_most(&mut self, bytes: usize) {
+        self.read_bytes = bytes.clamp(Decoder::<&[u8]>::MIN_BUFFER, BLOCK_BYTES);
     }
 
     /// The input and number of the line last read.
@@ -185,6 +205,7 @@ impl<'a> Reader<'a> {
         // Opening a named pipe waits for its writer.
         output.flush()?;
         self.opened += 1;
+        self.ahead.start_input(input.is_ready, input.decoding.replaced.clone());
         Ok(Some(((input.open)().map_err(|error| self.unreadable(&error))?, input.decoding)))
     }
 
@@ -193,7 +214,7 @@ impl<'a> Reader<'a> {
         while self.rest().is_empty() && !self.fill(output)? {
             let Some((source, decoding)) = self.open_next(output)? else { return Ok(true) };
             self.drops_returns = self.returns != Returns::Dropped && !decoding.raw;
-            let decoder = self.decoder.insert(Decoder::new(source, decoding));
+            let decoder = self.decoder.insert(Decoder::new(self.ahead.wrap(source), decoding));
             if self.returns != Returns::Dropped {
                 decoder.keep_returns(self.returns == Returns::KeptForCsv);
             }
@@ -231,43 +252,71 @@ impl<'a> Reader<'a> {
 
     /// Reads little beyond `limit` unread bytes, so that a line longer than that is never seen whole.
     fn fill_up_to(&mut self, limit: usize, output: &mut Output) -> Outcome<bool> {
+        if !self.ahead.is_empty() {
+            output.flush()?;
+            return self.fill_from_ahead(limit);
+        }
         let Some(mut decoder) = self.decoder.take() else { return Ok(false) };
         if self.block.unfilled().len() < MIN_READ_BYTES {
-            self.change_block(limit)?;
+            self.change_block(limit, MIN_READ_BYTES)?;
         }
         output.flush()?;
-        let allowed = limit.saturating_sub(self.rest().len()).clamp(Decoder::<&[u8]>::MIN_BUFFER, BLOCK_BYTES);
+        let allowed = limit.saturating_sub(self.rest().len()).clamp(Decoder::<&[u8]>::MIN_BUFFER, self.read_bytes);
         let space = self.block.unfilled();
         let most = space.len().min(allowed);
         let added = decoder.read(&mut space[..most]).map_err(|error| self.undecodable(error))?;
         self.block.advance(added);
-        self.volume += added as isize;
+        self.note_added(added);
         self.decoder = (added > 0).then_some(decoder);
         Ok(added > 0)
     }
 
-    /// Moves what is unread to a block with room for at least as much again, within the limit.
-    fn change_block(&mut self, limit: usize) -> Outcome {
+    fn note_added(&mut self, added: usize) {
+        self.volume += added as isize;
+        self.bytes_taken += added as u64;
+        let start = self.block.len() - added;
+        if let Some(at) = memchr::memrchr(b'\n', &self.block.bytes()[start..]) {
+            self.whole_lines_end = start + at + 1;
+        }
+    }
+
+    /// Whether a line feed is unread.
+    #[inline(always)]
+    pub fn has_whole_line(&self) -> bool {
+        self.unread < self.whole_lines_end
+    }
+
+    /// Moves what is unread to a block with room for as much again within the limit, and at least `room`.
+    fn change_block(&mut self, limit: usize, room: usize) -> Outcome {
         let kept = self.rest().len();
         let capacity = kept
             .saturating_mul(2)
             .min(limit.saturating_add(MIN_READ_BYTES))
             .min(Block::MAX_CAPACITY)
-            .max(kept + MIN_READ_BYTES)
+            .max(kept + room)
             .max(BLOCK_BYTES);
-        let spare = self.spares.iter_mut().position(|spare| spare.capacity() == capacity && spare.try_clear());
-        let mut block = match spare {
-            Some(index) => self.spares.remove(index),
-            None => Block::new(capacity)?,
-        };
+        let mut block = self.empty_block(capacity)?;
         block.push(self.rest());
-        self.unread = 0;
+        let whole_lines_end = self.whole_lines_end.saturating_sub(self.unread);
+        self.replace_block(block, 0);
+        self.whole_lines_end = whole_lines_end;
+        Ok(())
+    }
+
+    fn empty_block(&mut self, capacity: usize) -> Outcome<Block> {
+        match self.spares.iter_mut().position(|spare| spare.capacity() == capacity && spare.try_clear()) {
+            Some(index) => Ok(self.spares.remove(index)),
+            None => Block::new(capacity),
+        }
+    }
+
+    fn replace_block(&mut self, block: Block, unread: usize) {
+        (self.unread, self.whole_lines_end) = (unread, 0);
         let old = mem::replace(&mut self.block, block);
         if old.capacity() == BLOCK_BYTES {
             self.spares.insert(0, old);
             self.spares.truncate(MAX_SPARE_BLOCKS);
         }
-        Ok(())
     }
 
     /// The failure of reading a line when there is none.

@@ -3,11 +3,12 @@
 use super::builtins::{self, json, json_decode, number};
 use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
 use super::frame::Frame;
-use super::host::{Failure, FailureKind, Host};
+use super::host::{Environment, Failure, FailureKind, Host};
 use super::input::{Context, Reader, Rejects, Returns, Walks};
 use super::matching::Matchers;
 use super::operations;
 use super::output::Output;
+use super::parallel::{self, Part};
 use super::stop::{Outcome, Stop};
 use super::value::{self, Map, Packer, Value};
 use crate::check::program::{Arithmetic, MatcherId, Program};
@@ -21,32 +22,37 @@ const MIN_EVACUATION_INTERVAL: usize = 2 << 20;
 const INTERVAL_PER_LIVE_VALUE: usize = 64;
 
 /// A call that is waiting for its result.
-struct Caller {
+pub struct Caller {
     resume: u32,
     frame: u32,
     to: Slot,
 }
 
-struct Machine<'a, 'h> {
-    code: &'a Code,
+pub struct Machine<'a, 'h> {
+    pub code: &'a Code,
     /// Beyond the running routine's frame it owns nothing.
-    stack: Vec<Value>,
-    statics: Vec<Value>,
-    callers: Vec<Caller>,
-    most_callers: usize,
+    pub stack: Vec<Value>,
+    pub statics: Vec<Value>,
+    pub callers: Vec<Caller>,
+    pub most_callers: usize,
     matchers: Matchers<'a>,
-    packer: Packer,
-    input: Reader<'h>,
-    walks: Walks<'a, 'h>,
-    rejects: Option<&'a Rejects>,
-    output: Output<'a>,
+    pub packer: Packer,
+    pub input: Reader<'h>,
+    pub walks: Walks<'a, 'h>,
+    pub rejects: Option<&'a Rejects>,
+    pub output: Output<'a>,
     arguments: Vec<(String, String)>,
-    environment: &'a dyn Fn(&str) -> Option<String>,
+    environment: &'a Environment,
+    pub part: Part<'a>,
 }
 
 pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
+    parallel::with_workers(program, host, |host, part| run_main(program, code, host, part))
+}
+
+fn run_main(program: &Program, code: &Code, host: Host, part: Part) -> Result<u8, Failure> {
     let replaces_input = host.streams.replaces_input;
-    let stop = match Machine::new(program, code, host) {
+    let stop = match Machine::new(program, code, host, part) {
         Ok(mut machine) => {
             let mut stop = machine.run();
             if replaces_input && matches!(*stop, Stop::Exit(0)) {
@@ -73,7 +79,7 @@ pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
 }
 
 impl<'a, 'h: 'a> Machine<'a, 'h> {
-    fn new<'o: 'a>(program: &'a Program, code: &'a Code, host: Host<'o, 'h>) -> Outcome<Self> {
+    pub fn new<'o: 'a>(program: &'a Program, code: &'a Code, host: Host<'o, 'h>, part: Part<'a>) -> Outcome<Self> {
         let value = |constant: &Constant| match *constant {
             Constant::Text(ref text) => Value::new_text(text.as_bytes()),
             Constant::Int(number) => Ok(number.into()),
@@ -84,6 +90,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         let mut input = Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits)?;
         input.only_documents = code.reads_only_documents();
         input.dtds.clone_from(&program.dtds);
+        input.read_at_most(host.jobs.batch_bytes.unwrap_or(usize::MAX));
         Ok(Machine {
             code,
             stack: vec![Value::NONE; code.main_frame],
@@ -98,10 +105,12 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             output: Output::new(host.stdout, host.stderr, host.streams),
             arguments: host.arguments,
             environment: host.environment,
+            part,
         })
     }
 
-    fn run(&mut self) -> Box<Stop> {
+    /// A worker's machine is run once for each batch.
+    pub fn run(&mut self) -> Box<Stop> {
         let (ops, routines) = (&self.code.ops[..], &self.code.routines[..]);
         let mut stack_len = self.stack.len();
         let (mut next, mut base, mut size) = (0, 0, self.code.main_frame);
@@ -279,6 +288,8 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     attempt!(self.walks.start(stream, frame.get(path), frame.get(separator), &self.input));
                 }
                 Op::EndStream => self.walks.end(),
+                Op::EndSpread => self.part.end_spread(),
+                Op::Poll => attempt!(self.part.poll()),
                 Op::ReadDocument { to, matcher } => {
                     let root = attempt!(self.read_document(matcher));
                     frame = current_frame!();
@@ -359,16 +370,22 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::IfOrdered { when, orderings, target, left, right } => {
                     jump_if!(orderings.include(frame.get(left).compare(frame.get(right))) == when, target);
                 }
-                Op::NextLine { when, target, to } => {
+                Op::NextLine { when, target, to, ref spread } => {
                     let mut more = self.input.buffered_line(frame.register(to));
                     if !more {
+                        if let Some(spread) = spread {
+                            attempt!(self.spread(spread, base));
+                        }
                         let line = attempt!(self.next_line());
                         frame = current_frame!();
                         more = line.map(|line| frame.set(to, line)).is_some();
                     }
                     jump_if!(more == when, target);
                 }
-                Op::NextRecord { when, target, to } => {
+                Op::NextRecord { when, target, to, ref spread } => {
+                    if let Some(spread) = spread.as_ref().filter(|_| !self.input.has_whole_line()) {
+                        attempt!(self.spread(spread, base));
+                    }
                     let record = attempt!(self.next_record());
                     frame = current_frame!();
                     jump_if!(record.map(|record| frame.set(to, record)).is_some() == when, target);
@@ -460,7 +477,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     #[inline(always)]
-    fn evacuate_if_due(&mut self) -> Outcome {
+    pub fn evacuate_if_due(&mut self) -> Outcome {
         if self.input.volume > MIN_EVACUATION_INTERVAL as isize {
             let live = value::evacuate([&mut self.stack, &mut self.statics], &mut self.packer)?;
             self.input.volume = -(live.saturating_mul(INTERVAL_PER_LIVE_VALUE).min(isize::MAX as usize) as isize);

@@ -5,7 +5,8 @@
 //! abandoned, because a hole in it failed or left, is cut off and never seen. A *mark* is where a text under
 //! construction starts, measured from the boundary.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
+use std::mem;
 use std::time::{Duration, Instant};
 
 use super::host::{FailureKind, Streams};
@@ -27,8 +28,21 @@ pub struct Output<'a> {
     threshold: usize,
     merged: bool,
     messages: Pace,
+    /// Present in a worker, which writes nothing: for each message, how much output came before it, and its length.
+    held: Option<Vec<(usize, usize)>>,
     stdout: &'a mut dyn Write,
     stderr: &'a mut dyn Write,
+}
+
+/// What a worker printed for one batch. Its buffers go back and forth between threads.
+#[derive(Default)]
+pub struct Printed {
+    queued: Vec<u8>,
+    builder: Builder,
+    /// Where in `builder` the output goes on after `queued`.
+    from: usize,
+    errors: Vec<u8>,
+    messages: Vec<(usize, usize)>,
 }
 
 /// Tells a trickle of messages, which should appear at once, from a flood, which should be buffered.
@@ -60,6 +74,7 @@ impl<'a> Output<'a> {
             threshold: if streams.watched { 0 } else { BUFFER_BYTES },
             merged: streams.merged,
             messages: Pace { since: Instant::now(), count: 0 },
+            held: None,
             stdout,
             stderr,
         }
@@ -102,19 +117,69 @@ impl<'a> Output<'a> {
         if self.merged {
             self.print(mark)?;
         } else {
-            self.errors.extend_from_slice(&self.builder.bytes()[self.printed + mark..]);
+            let message = &self.builder.bytes()[self.printed + mark..];
+            self.errors.extend_from_slice(message);
+            if let Some(held) = &mut self.held {
+                held.push((self.queued.len() + self.printed - self.sent, message.len()));
+            }
             self.abandon(mark);
         }
-        if self.messages.is_trickle() || self.errors.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+        let is_due = self.held.is_some() || self.messages.is_trickle() || self.errors.len() >= BUFFER_BYTES;
+        if is_due { self.flush() } else { Ok(()) }
+    }
+
+    /// From now on holds all that is printed, in these buffers, and stops the run once that is `most` bytes.
+    pub fn hold(&mut self, spare: Printed, most: usize) {
+        let Printed { mut queued, mut builder, mut errors, mut messages, .. } = spare;
+        queued.clear();
+        builder.truncate(0);
+        errors.clear();
+        messages.clear();
+        (self.queued, self.builder, self.errors, self.held) = (queued, builder, errors, Some(messages));
+        (self.printed, self.sent, self.threshold) = (0, 0, most);
+    }
+
+    /// What has been printed since `hold`.
+    pub fn release(&mut self) -> Printed {
+        self.abandon(0);
+        Printed {
+            queued: mem::take(&mut self.queued),
+            builder: mem::take(&mut self.builder),
+            from: self.sent,
+            errors: mem::take(&mut self.errors),
+            messages: self.held.take().unwrap_or_default(),
+        }
+    }
+
+    /// Prints what a worker did, as if the script had printed it here.
+    pub fn relay(&mut self, printed: &Printed) -> Outcome {
+        let (first, second) = (&printed.queued[..], &printed.builder.bytes()[printed.from..]);
+        let between = |from: usize, to: usize| {
+            let split = first.len();
+            [&first[from.min(split)..to.min(split)], &second[from.max(split) - split..to.max(split) - split]]
+        };
+        let (mut relayed, mut errors) = (0, &printed.errors[..]);
+        for &(before, len) in &printed.messages {
+            for part in between(mem::replace(&mut relayed, before), before) {
+                let mark = self.mark();
+                self.builder.push_bytes(part)?;
+                self.print(mark)?;
+            }
+            let mark = self.mark();
+            self.builder.push_bytes(errors.split_off(..len).unwrap_or_default())?;
+            self.print_error(mark)?;
+        }
+        self.flush()?;
+        write(self.stdout, between(relayed, first.len() + second.len())).map_err(unwritten)
     }
 
     #[inline(never)]
     pub fn flush(&mut self) -> Outcome {
-        let parts = [&self.queued[..], &self.builder.bytes()[self.sent..self.printed]];
-        let mut written = Ok(());
-        if parts.iter().any(|part| !part.is_empty()) {
-            written = parts.iter().try_for_each(|part| self.stdout.write_all(part)).and_then(|()| self.stdout.flush());
+        if let Some(held) = &self.held {
+            let size = self.queued.len() + self.printed + self.errors.len() + size_of_val(&held[..]);
+            return if size < self.threshold { Ok(()) } else { Err(Stop::limit("a batch prints too much to hold")) };
         }
+        let written = write(self.stdout, [&self.queued, &self.builder.bytes()[self.sent..self.printed]]);
         self.queued.clear();
         if self.mark() == 0 {
             self.builder.truncate(0);
@@ -126,9 +191,20 @@ impl<'a> Output<'a> {
             let _ = self.stderr.write_all(&self.errors).and_then(|()| self.stderr.flush());
             self.errors.clear();
         }
-        written.map_err(|error| match error.kind() {
-            ErrorKind::BrokenPipe => Box::new(Stop::Exit(0)),
-            _ => Stop::failure(FailureKind::Io, format!("cannot write the output: {error}")),
-        })
+        written.map_err(unwritten)
+    }
+}
+
+fn write(stdout: &mut dyn Write, parts: [&[u8]; 2]) -> io::Result<()> {
+    if parts.iter().all(|part| part.is_empty()) {
+        return Ok(());
+    }
+    parts.iter().try_for_each(|part| stdout.write_all(part)).and_then(|()| stdout.flush())
+}
+
+fn unwritten(error: io::Error) -> Box<Stop> {
+    match error.kind() {
+        ErrorKind::BrokenPipe => Box::new(Stop::Exit(0)),
+        _ => Stop::failure(FailureKind::Io, format!("cannot write the output: {error}")),
     }
 }

@@ -6,7 +6,7 @@ use crate::check::notes::Notes;
 use crate::check::program::Program;
 use crate::matcher::Engine;
 use crate::reference::{self, Ending, Settings, Violation};
-use crate::runtime::{self, Input, Limits, Streams};
+use crate::runtime::{self, Input, Jobs, Limits, Streams};
 
 pub struct Run {
     pub ending: Ending,
@@ -36,19 +36,11 @@ pub fn by_reference(notes: &Notes, input: &str, settings: &Settings) -> (Run, Op
     (Run { ending, stdout, stderr }, violation)
 }
 
-/// What each did, unless they printed the same and ended alike. They word their failures differently.
-pub fn runtime_differs(
-    program: &Program,
-    input: &str,
-    settings: &Settings,
-    engine: Engine,
-    expected: &Run,
-) -> Option<String> {
-    let open = |name: &str| Input {
-        name: name.into(),
-        open: Box::new(|| Ok(reader(input))),
-        decoding: settings.decoding.clone(),
-    };
+/// How it ended, its output and its messages.
+type Outcome = (Result<u8, runtime::Failure>, Vec<u8>, Vec<u8>);
+
+fn by_runtime(program: &Program, input: &str, settings: &Settings, engine: Engine, jobs: Jobs) -> Outcome {
+    let open = |name: &str| Input::ready(name.into(), Box::new(|| Ok(reader(input))), settings.decoding.clone());
     let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
     let host = runtime::Host {
         inputs: vec![open("-")],
@@ -61,8 +53,27 @@ pub fn runtime_differs(
         environment: &environment,
         engine,
         limits: Limits { call_depth: 100_000, line_bytes: 1 << 20, xml: settings.xml },
+        jobs,
     };
-    let ending = runtime::run(program, host);
+    (runtime::run(program, host), stdout, stderr)
+}
+
+/// What each did, unless one thread and several did exactly the same.
+pub fn threads_differ(program: &Program, input: &str, settings: &Settings, engine: Engine) -> Option<String> {
+    let [one, several] =
+        [1, 3].map(|most| by_runtime(program, input, settings, engine, Jobs { most, batch_bytes: Some(8) }));
+    (one != several).then(|| format!("one:     {one:?}\nseveral: {several:?}"))
+}
+
+/// What each did, unless they printed the same and ended alike. They word their failures differently.
+pub fn runtime_differs(
+    program: &Program,
+    input: &str,
+    settings: &Settings,
+    engine: Engine,
+    expected: &Run,
+) -> Option<String> {
+    let (ending, stdout, stderr) = by_runtime(program, input, settings, engine, Jobs::ONE);
     let ends_alike = match (&expected.ending, &ending) {
         (Ending::Finished, Ok(0)) => true,
         (Ending::Exited(expected), Ok(code)) => expected == code,

@@ -142,6 +142,9 @@ impl Trial<'_> {
             if let Some(difference) = runs::runtime_differs(program, &input, &settings, engine, &expected) {
                 return Err(fault("the runtime and the reference differ", difference));
             }
+            if let Some(difference) = runs::threads_differ(program, &input, &settings, engine) {
+                return Err(fault("one thread and several differ", difference));
+            }
         }
         self.count_forms(notes, &settings);
         Ok(())

@@ -38,7 +38,7 @@ impl Checker<'_> {
         };
         Expr::Block(vec![
             Expr::Let(result, Box::new(Expr::List(Vec::new()))),
-            Expr::For { item, source: Source::List(Box::new(list)), body: Box::new(body) },
+            Expr::For { item, source: Source::List(Box::new(list)), body: Box::new(body), span },
             Expr::Local(result),
         ])
     }

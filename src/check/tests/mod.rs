@@ -1,5 +1,6 @@
 //! The checker on whole scripts. Each file of `scripts/` holds many, separated by blank lines.
 
+use crate::check::parallel::Report;
 use crate::check::{Checked, Entry, Options, check};
 use crate::diagnostic::{Sources, render};
 
@@ -31,6 +32,17 @@ macro_rules! snapshots {
 
 snapshots!(input_errors recursion first_slips element_errors element_advice shown_elements);
 snapshots!(escape_advice output_errors pattern_errors type_errors name_errors shown_types);
+
+#[test]
+fn parallel_loops() {
+    let each = include_str!("scripts/parallel.rlm").split("\n\n").map(|script| {
+        let mut sources = Sources::default();
+        let file = sources.add("script.rlm", script);
+        let program = check(&mut sources, Entry::Script(file), Options::default()).program.expect(script);
+        format!("{}\n{}\n\n", script.trim_end(), Report::of(&program, file, &sources).comments().join("\n"))
+    });
+    insta::assert_snapshot!(each.collect::<String>());
+}
 
 #[test]
 fn proofs_hold() {

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Destination, NONE, ZERO};
 use crate::check::program::{Builtin, Comparison, Expr, Local, Pattern, Source};
-use crate::runtime::bytecode::{Op, Orderings, Slot, Target};
+use crate::runtime::bytecode::{Op, Orderings, Slot, Spread, Target};
 
 impl Compiler<'_> {
     pub(super) fn choose(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr, destination: Destination) {
@@ -80,8 +80,14 @@ impl Compiler<'_> {
 
     pub(super) fn for_each(&mut self, item: Local, source: &Source, body: &Expr) {
         let (to, when) = (self.register_of(item), false);
+        if self.draft.loops.len() > 1 {
+            self.poll();
+        }
         match source {
-            Source::Lines => self.repeat(body, |compiler, target| compiler.emit(Op::NextLine { when, target, to })),
+            Source::Lines => {
+                self.mark_plain(to);
+                self.repeat_on_input(item, source, body, |target, spread| Op::NextLine { when, target, to, spread });
+            }
             Source::Stream(stream, operands) => {
                 let [path, separator] = self.fixed_operands(operands);
                 self.code.reads_csv |= path == NONE && stream.unit.is_csv();
@@ -89,14 +95,17 @@ impl Compiler<'_> {
                 self.emit(Op::StartStream { path, separator, stream: stream.clone() });
                 self.span = outer;
                 self.draft.cleanups.push(Op::EndStream);
-                self.repeat(body, |compiler, target| compiler.emit(Op::NextRecord { when, target, to }));
+                self.repeat_on_input(item, source, body, |target, spread| Op::NextRecord { when, target, to, spread });
                 self.draft.cleanups.pop();
                 self.emit(Op::EndStream);
             }
             Source::Range(start, end) => {
                 let start = self.operand(start);
                 let (cursor, end) = (self.copy(start), self.stable_operand(end));
-                self.repeat(body, |compiler, target| compiler.emit(Op::NextInt { when, target, to, cursor, end }));
+                self.repeat(body, |compiler, target| {
+                    compiler.emit(Op::NextInt { when, target, to, cursor, end });
+                    compiler.poll();
+                });
             }
             Source::Map(map) if !self.survey.local(item).used_whole => {
                 let sources = [self.stable_operand(map), NONE];
@@ -115,6 +124,21 @@ impl Compiler<'_> {
                 self.repeat(body, |compiler, target| compiler.emit(Op::NextItem { when, target, to, cursor, source }));
             }
         }
+    }
+
+    fn repeat_on_input(
+        &mut self,
+        item: Local,
+        source: &Source,
+        body: &Expr,
+        next: impl FnOnce(Target, Option<Box<Spread>>) -> Op,
+    ) {
+        let spread = self.spread(item, source, body);
+        let outer = self.draft.cleanups.len();
+        self.draft.cleanups.extend(spread.is_some().then_some(Op::EndSpread));
+        self.repeat(body, |compiler, target| compiler.emit(next(target, spread)));
+        self.clean_up(outer);
+        self.draft.cleanups.truncate(outer);
     }
 
     fn for_each_pair(&mut self, item: Local, sources: [Slot; 2], body: &Expr) {

@@ -1,8 +1,8 @@
 //! Expressions that compute or store a value.
 
-use super::survey::operands_of;
 use super::{Compiler, Destination, EMPTY};
 use crate::check::program::{Access, Arithmetic, Builtin, Expr, Place, Update};
+use crate::check::walk::operands_of;
 use crate::runtime::builtins::{self, Implementation};
 use crate::runtime::bytecode::{Op, Query, Slot, Step};
 
@@ -71,10 +71,13 @@ impl Compiler<'_> {
                 self.deliver(EMPTY, destination);
             }
             Expr::While { condition, body } => {
-                self.repeat(body, |compiler, end| compiler.branch(condition, false, end));
+                self.repeat(body, |compiler, end| {
+                    compiler.poll();
+                    compiler.branch(condition, false, end);
+                });
                 self.deliver(EMPTY, destination);
             }
-            Expr::For { item, source, body } => {
+            Expr::For { item, source, body, .. } => {
                 self.for_each(*item, source, body);
                 self.deliver(EMPTY, destination);
             }
@@ -196,6 +199,13 @@ impl Compiler<'_> {
     }
 
     fn assign(&mut self, place: &Place, update: Update, value: &Expr) {
+        match self.as_worker_counts(place, value) {
+            Some((place, value)) => self.assign_place(&place, update, &value),
+            None => self.assign_place(place, update, value),
+        }
+    }
+
+    fn assign_place(&mut self, place: &Place, update: Update, value: &Expr) {
         let root = self.register_of(place.root);
         if place.path.is_empty() {
             return self.assign_variable(root, update, value);

@@ -1,6 +1,6 @@
 //! What each op reads and writes, and where it can go next.
 
-use crate::runtime::bytecode::{Callee, Content, Op, ScanArm, Slot, Step, Target};
+use crate::runtime::bytecode::{Callee, Content, Op, ScanArm, Slot, Spread, Step, Target};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -25,10 +25,14 @@ impl Op {
                 each!(Take[from], Write[to])
             }
             Op::SetStatic { from: value, .. } | Op::Return { value } => each!(Take[value]),
-            Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } | Op::NextLine { to, .. } => {
+            Op::Clear { register: to } | Op::EmptyMap { to } | Op::Mark { to } => each!(Write[to]),
+            Op::NextLine { to, spread, .. } | Op::NextRecord { to, spread, .. } => {
+                if let Some(Spread { reads, counters, settling, .. }) = spread.as_deref_mut() {
+                    each!(Read reads, Modify counters, Read settling);
+                }
                 each!(Write[to]);
             }
-            Op::NextRecord { to, .. } | Op::ReadTyped { to, .. } | Op::ReadDocument { to, .. } => each!(Write[to]),
+            Op::ReadTyped { to, .. } | Op::ReadDocument { to, .. } => each!(Write[to]),
             Op::StartStream { path, separator, .. } => each!(Read [path, separator]),
             Op::Add { to, left, right }
             | Op::Subtract { to, left, right }
@@ -96,6 +100,7 @@ impl Op {
             Op::NextPair { to, cursor, sources, .. } => each!(Read sources, Modify [cursor], Write to),
             Op::Call { to, callee, arguments } => each!(Read callee.slot(), Take arguments, Write [to]),
             Op::TailCall { callee, arguments } => each!(Read callee.slot(), Take arguments),
+            Op::EndSpread | Op::Poll => {}
             Op::AbandonScan | Op::EndStream | Op::Jump { .. } | Op::Halt | Op::Unreachable | Op::Label(_) => {}
         }
     }
@@ -125,7 +130,6 @@ impl Op {
                 | Op::StartScan { .. }
                 | Op::IfTrue { .. }
                 | Op::IfInts { .. }
-                | Op::NextLine { .. }
                 | Op::NextInt { .. }
         )
     }

@@ -11,6 +11,7 @@ mod expression;
 mod flow;
 mod ownership;
 mod pattern;
+mod spread;
 mod survey;
 mod text;
 
@@ -18,9 +19,10 @@ use std::mem;
 
 use foldhash::HashMap;
 
-use super::bytecode::{Code, Constant, Op, Routine, Slot, Target};
+use super::bytecode::{Code, Constant, Op, Routine, Slot, Target, Turns};
 use crate::check::program::{Expr, FunctionId, Local, Program};
 use crate::diagnostic::Span;
+pub use spread::compile_for_workers;
 use survey::Survey;
 
 const NONE: Slot = Slot::in_statics(0);
@@ -86,59 +88,79 @@ struct Draft {
 struct Compiler<'p> {
     program: &'p Program,
     survey: &'p Survey,
+    role: Role<'p>,
     code: Code,
     draft: Draft,
     /// Of the innermost operation that has one.
     span: Option<Span>,
-    static_locals: HashMap<Local, Slot>,
     requested: Vec<bool>,
     waiting: Vec<FunctionId>,
 }
 
-pub fn compile(program: &Program) -> Code {
-    let survey = &Survey::of(program);
-    let statics = vec![
-        Constant::None,
-        Constant::Text(String::new()),
-        Constant::Int(0),
-        Constant::Bool(false),
-        Constant::Bool(true),
-    ];
-    let code = Code {
-        ops: Vec::new(),
-        spans: Vec::new(),
-        main_frame: 0,
-        routines: vec![Routine::default(); program.functions.len()],
-        statics,
-        reads_csv: false,
-        plans: program.matchers.iter().map(|matcher| pattern::plan(matcher, survey)).collect(),
-    };
-    let mut compiler = Compiler {
-        program,
-        survey,
-        code,
-        draft: Draft { is_main: true, ..Draft::default() },
-        span: None,
-        static_locals: HashMap::default(),
-        requested: vec![false; program.functions.len()],
-        waiting: Vec::new(),
-    };
-    compiler.compile(&program.main, Destination::Nowhere);
-    compiler.emit(Op::Halt);
-    compiler.code.main_frame = compiler.finish_routine().frame as usize;
-    while let Some(id) = compiler.waiting.pop() {
-        let function = &program.functions[id.0 as usize];
-        for &parameter in function.parameters.iter().chain(&survey.function(id).captured) {
-            compiler.register_of(parameter);
-            compiler.draft.parameters += 1;
-        }
-        compiler.compile(&function.body, Destination::Caller);
-        compiler.code.routines[id.0 as usize] = compiler.finish_routine();
-    }
-    compiler.code
+/// Which thread the code is for.
+#[derive(Clone, Copy)]
+enum Role<'p> {
+    Only,
+    /// One that may hand the turns of loops to others.
+    Main,
+    Worker(&'p Turns),
 }
 
-impl Compiler<'_> {
+pub fn compile(program: &Program, has_workers: bool) -> Code {
+    let survey = &Survey::of(program);
+    let mut compiler = Compiler::new(program, survey, if has_workers { Role::Main } else { Role::Only });
+    compiler.compile(&program.main, Destination::Nowhere);
+    compiler.finish()
+}
+
+impl<'p> Compiler<'p> {
+    fn new(program: &'p Program, survey: &'p Survey, role: Role<'p>) -> Self {
+        let statics = vec![
+            Constant::None,
+            Constant::Text(String::new()),
+            Constant::Int(0),
+            Constant::Bool(false),
+            Constant::Bool(true),
+        ];
+        let code = Code {
+            ops: Vec::new(),
+            spans: Vec::new(),
+            main_frame: 0,
+            routines: vec![Routine::default(); program.functions.len()],
+            statics,
+            static_locals: HashMap::default(),
+            reads_csv: false,
+            plans: program.matchers.iter().map(|matcher| pattern::plan(matcher, survey)).collect(),
+        };
+        Compiler {
+            program,
+            survey,
+            role,
+            code,
+            draft: Draft { is_main: true, ..Draft::default() },
+            span: None,
+            requested: vec![false; program.functions.len()],
+            waiting: Vec::new(),
+        }
+    }
+
+    /// Ends the main routine, and compiles those that it leads to.
+    fn finish(mut self) -> Code {
+        self.emit(Op::Halt);
+        self.code.main_frame = self.finish_routine().frame as usize;
+        while let Some(id) = self.waiting.pop() {
+            let function = &self.program.functions[id.0 as usize];
+            for &parameter in function.parameters.iter().chain(&self.survey.function(id).captured) {
+                self.register_of(parameter);
+                self.draft.parameters += 1;
+            }
+            self.poll();
+            self.compile(&function.body, Destination::Caller);
+            self.code.routines[id.0 as usize] = self.finish_routine();
+        }
+        self.code
+    }
+
     fn finish_routine(&mut self) -> Routine {
         let mut draft = mem::take(&mut self.draft);
         ownership::release_at_last_use(&mut draft, &self.code.statics);
@@ -225,8 +247,8 @@ impl Compiler<'_> {
     }
 
     fn static_slot_of(&mut self, local: Local) -> Slot {
-        let slot = self.static_locals.get(&local).copied().unwrap_or_else(|| self.constant(Constant::None));
-        self.static_locals.insert(local, slot);
+        let slot = self.code.static_locals.get(&local).copied().unwrap_or_else(|| self.constant(Constant::None));
+        self.code.static_locals.insert(local, slot);
         slot
     }
 

@@ -2,7 +2,8 @@
 
 use foldhash::HashSet;
 
-use crate::check::program::{Access, Expr, FunctionId, Local, MatcherId, Pattern, Program, Source};
+use crate::check::program::{Expr, FunctionId, Local, MatcherId, Pattern, Program};
+use crate::check::walk::for_each_child;
 
 /// The weight of an expression, where a literal weighs 1.
 const NODE_WEIGHT: usize = 8;
@@ -215,52 +216,4 @@ pub fn may_assign(expr: &Expr) -> bool {
     let mut budget = 64;
     search(expr, &mut budget);
     budget == 0
-}
-
-/// Leaves out the expressions inside patterns.
-fn for_each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
-    match expr {
-        Expr::Text(_) | Expr::Int(_) | Expr::Float(_) | Expr::Bool(_) | Expr::None | Expr::EmptyMap => {}
-        Expr::Local(_) | Expr::Function(_) | Expr::Break | Expr::Continue => {}
-        Expr::Some(only) | Expr::Field(only, _) | Expr::Not(only) | Expr::Let(_, only) | Expr::Return(only) => {
-            visit(only)
-        }
-        Expr::Is { subject, .. } => visit(subject),
-        Expr::List(all) | Expr::Tuple(all) | Expr::Concat(all) | Expr::Block(all) => all.iter().for_each(visit),
-        Expr::Element { attributes, content, .. } => {
-            attributes.iter().map(|(_, value)| value).chain([&**content]).for_each(visit);
-        }
-        Expr::Call { arguments, .. } | Expr::Builtin { arguments, .. } => arguments.iter().for_each(visit),
-        Expr::CallValue { callee: first, arguments: rest, .. }
-        | Expr::Rewrite { subject: first, arms: rest, .. }
-        | Expr::Scan { subject: first, arms: rest, .. } => [&**first].into_iter().chain(rest).for_each(visit),
-        Expr::And(first, second)
-        | Expr::Or(first, second)
-        | Expr::Default(first, second)
-        | Expr::While { condition: first, body: second } => [&**first, second].into_iter().for_each(visit),
-        Expr::If { condition, then, otherwise } => [&**condition, then, otherwise].into_iter().for_each(visit),
-        Expr::Match { subject, arms } => {
-            visit(subject);
-            arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body])).for_each(visit);
-        }
-        Expr::Assign { place, value, .. } => place.path.iter().flat_map(operands_of).chain([&**value]).for_each(visit),
-        Expr::For { source, body, .. } => {
-            match source {
-                Source::Lines => {}
-                Source::Stream(_, operands) => operands.iter().for_each(&mut *visit),
-                Source::Range(from, to) => [&**from, to].into_iter().for_each(&mut *visit),
-                Source::List(source) | Source::Map(source) | Source::Text(source) => visit(source),
-            }
-            visit(body);
-        }
-    }
-}
-
-pub fn operands_of(access: &Access) -> impl Iterator<Item = &Expr> {
-    let operands = match access {
-        Access::Field(_) => [None, None],
-        Access::ListIndex(index) => [Some(index), None],
-        Access::MapKey { key, start } => [Some(key), start.as_ref()],
-    };
-    operands.into_iter().flatten()
 }

@@ -128,7 +128,7 @@ impl Compiler<'_> {
     /// Has `write` build a new text, and gives its mark.
     fn build(&mut self, write: impl FnOnce(&mut Self)) -> Slot {
         let mut mark = ZERO;
-        if !(self.draft.is_main && self.draft.cleanups.is_empty()) {
+        if !(self.draft.is_main && self.draft.cleanups.iter().all(|op| matches!(op, Op::EndStream | Op::EndSpread))) {
             mark = self.temporary();
             self.emit(Op::Mark { to: mark });
         }

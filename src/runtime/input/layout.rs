@@ -16,7 +16,7 @@ const SAMPLE_ROWS: usize = 20;
 /// How far a quote is followed under a separator that is only being tried.
 const MOST_TRIED_BYTES: usize = 1 << 20;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Layout {
     pub separator: u8,
     /// The header row as it was read, if rows are read by header.

@@ -14,6 +14,15 @@ pub struct Rejects {
     lines: Cell<u64>,
     rows: Cell<u64>,
     elements: Cell<u64>,
+    /// Present in a worker, which writes nothing.
+    held: Option<RefCell<Rejected>>,
+}
+
+/// The lines or rows that a worker set aside for one batch.
+#[derive(Default)]
+pub struct Rejected {
+    bytes: Vec<u8>,
+    lens: Vec<u32>,
 }
 
 impl Rejects {
@@ -26,7 +35,25 @@ impl Rejects {
             lines: Cell::new(0),
             rows: Cell::new(0),
             elements: Cell::new(0),
+            held: None,
         }
+    }
+
+    pub(in crate::runtime) fn holding() -> Self {
+        Rejects { held: Some(RefCell::default()), ..Rejects::new(String::new(), Box::new(io::sink())) }
+    }
+
+    pub(in crate::runtime) fn release(&self) -> Rejected {
+        self.held.as_ref().map(RefCell::take).unwrap_or_default()
+    }
+
+    /// Sets aside what a worker did: rows if they have a header, and otherwise lines.
+    pub(in crate::runtime) fn relay(&self, rejected: &Rejected, header: Option<&[u8]>) -> Outcome {
+        let mut rest = &rejected.bytes[..];
+        rejected.lens.iter().try_for_each(|&len| {
+            let text = rest.split_off(..len as usize).unwrap_or_default();
+            header.map_or_else(|| self.line(text), |header| self.row(header, text))
+        })
     }
 
     pub(super) fn line(&self, line: &[u8]) -> Outcome {
@@ -35,7 +62,7 @@ impl Rejects {
     }
 
     pub(super) fn row(&self, header: &[u8], row: &[u8]) -> Outcome {
-        if !header.is_empty() && *self.header.borrow() != header {
+        if self.held.is_none() && !header.is_empty() && *self.header.borrow() != header {
             self.header.replace(header.to_vec());
             self.write(header, b"\r\n")?;
         }
@@ -50,6 +77,12 @@ impl Rejects {
 
     /// An input's last line may lack its end, and must not run into the next one set aside.
     fn write(&self, text: &[u8], ends: &[u8]) -> Outcome {
+        if let Some(held) = &self.held {
+            let Rejected { bytes, lens } = &mut *held.borrow_mut();
+            bytes.extend_from_slice(text);
+            lens.push(text.len() as u32);
+            return Ok(());
+        }
         let end: &[u8] = if text.last().is_some_and(|last| ends.contains(last)) { b"" } else { b"\n" };
         let mut file = self.file.borrow_mut();
         file.write_all(text).and_then(|()| file.write_all(end)).map_err(|error| self.unwritten(&error))

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::layout::Layout;
 use super::records::Context;
 use super::table::Table;
 use super::{Reader, Rejects, Returns};
@@ -23,11 +24,13 @@ pub struct Walks<'a, 'h> {
     open: Vec<Walk<'a, 'h>>,
     named_file: &'a dyn Fn(&str) -> Input<'h>,
     rejects: Option<&'a Rejects>,
+    /// In a worker, that of the CSV input which its batches come from.
+    pub given_layout: Option<Layout>,
 }
 
 impl<'a, 'h> Walks<'a, 'h> {
     pub fn new(named_file: &'a dyn Fn(&str) -> Input<'h>, rejects: Option<&'a Rejects>) -> Self {
-        Walks { open: Vec::new(), named_file, rejects }
+        Walks { open: Vec::new(), named_file, rejects, given_layout: None }
     }
 
     #[inline(never)]
@@ -38,7 +41,11 @@ impl<'a, 'h> Walks<'a, 'h> {
             reader.map(|reader| Reader { dtds: input.dtds.clone(), ..reader })
         };
         let file = (!path.is_none()).then(open).transpose()?;
-        self.open.push(Walk { unit: &stream.unit, file, table: Table::new(separator)?, notes: String::new() });
+        let table = match &self.given_layout {
+            Some(layout) => Table::with_layout(layout.clone(), input),
+            None => Table::new(separator)?,
+        };
+        self.open.push(Walk { unit: &stream.unit, file, table, notes: String::new() });
         Ok(())
     }
 
@@ -65,6 +72,11 @@ impl<'a, 'h> Walks<'a, 'h> {
             Unit::Element(matcher) => reader.next_element(*matcher, context),
             Unit::Cells => table.next(reader, None, context),
         }
+    }
+
+    /// That of the input whose rows the innermost stream walks, once its top has been read.
+    pub fn layout(&self, input: &Reader) -> Option<&Layout> {
+        self.open.last()?.table.layout(input)
     }
 
     /// The line of a named file that the script is working on.

@@ -48,6 +48,16 @@ impl Table {
         Ok(Table { given_separator, ..Table::default() })
     }
 
+    /// The layout of the input that the reader is in, once its top has been read.
+    pub fn layout(&self, reader: &Reader) -> Option<&Layout> {
+        (self.input == reader.opened).then_some(&self.layout)
+    }
+
+    /// For a reader that is given the middle of an input.
+    pub fn with_layout(layout: Layout, reader: &Reader) -> Table {
+        Table { layout, input: reader.opened, ..Table::default() }
+    }
+
     /// A record if there are `columns`, and otherwise a list.
     pub fn next(
         &mut self,

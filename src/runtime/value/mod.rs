@@ -25,7 +25,7 @@ use std::ptr::NonNull;
 pub use builder::Builder;
 pub use evacuate::{Packer, evacuate};
 pub use map::Map;
-pub use text::Block;
+pub use text::{Block, Parcel};
 use vector::{Items, Vector, recycle, spare_vector};
 
 const TAG_BITS: usize = 7;

@@ -39,8 +39,9 @@ impl Value {
         header
     }
 
-    /// The longest text inside, unless the whole is too large to write. A shared part is measured only once.
-    fn measure(&self) -> Outcome<Option<&Value>> {
+    /// The size of what is inside and its longest text, unless that is too large to write. A shared part is measured
+    /// only once.
+    pub fn measure(&self) -> Outcome<(usize, Option<&Value>)> {
         let (mut size, mut longest) = (0usize, None::<&Value>);
         let mut shared = HashMap::default();
         let mut open = vec![(self, size, self.children())];
@@ -66,7 +67,7 @@ impl Value {
                 return Err(too_long());
             }
         }
-        Ok(longest)
+        Ok((size, longest))
     }
 
     /// Writes a value that is not a text, all but the bytes of its longest text. Gives that text, and where in `out`
@@ -77,7 +78,7 @@ impl Value {
         if !self.is_container() {
             return Ok(None);
         }
-        let (mut longest, mut left_out) = (self.measure()?, None);
+        let (mut longest, mut left_out) = (self.measure()?.1, None);
         let mut open = vec![self.children()];
         while let Some(children) = open.last_mut() {
             let Some(child) = children.next() else {
@@ -94,6 +95,17 @@ impl Value {
             }
         }
         Ok(left_out)
+    }
+
+    /// A list as bytes, from which another thread can `thaw` a copy.
+    pub fn freeze(&self) -> Outcome<Vec<u8>> {
+        let mut out = Builder::default();
+        let (longest, at) = self.write_opaque(&mut out)?.map_or((&[][..], 0), |(text, at)| (text.bytes(), at));
+        Ok([&out.bytes()[..at], longest, &out.bytes()[at..]].concat())
+    }
+
+    pub fn thaw(frozen: &[u8]) -> Outcome<Value> {
+        Value::new_text(frozen)?.read_opaque(1)
     }
 
     /// A run of this sequence's items, or the value that is an element's whole content.

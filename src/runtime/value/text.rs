@@ -356,3 +356,31 @@ impl Block {
         unused
     }
 }
+
+/// A block that no text points into, so that another thread can have it.
+pub struct Parcel(Block);
+
+// SAFETY: the block is its buffer's only owner, and gives out no text until it has left the parcel.
+unsafe impl Send for Parcel {}
+
+impl Parcel {
+    /// Copies the block only if some text still points into it.
+    pub fn new(block: Block) -> Outcome<Parcel> {
+        if block.filled.is_sole_owner() {
+            return Ok(Parcel(block));
+        }
+        let mut copy = Block::new(block.capacity())?;
+        copy.push(block.bytes());
+        Ok(Parcel(copy))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The block, with no more than `len` bytes filled. `advance` brings back the rest.
+    pub fn open(mut self, len: usize) -> Block {
+        self.0.filled.payload = pack(0, len.min(self.0.len()));
+        self.0
+    }
+}

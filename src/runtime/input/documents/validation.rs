@@ -31,7 +31,7 @@ impl<'t> Validation<'t> {
         }
     }
 
-    fn read(&mut self, Input { name, open, decoding }: Input) -> Outcome {
+    fn read(&mut self, Input { name, open, decoding, .. }: Input) -> Outcome {
         let source = open().map_err(|error| unreadable(&name, &error))?;
         let (events, name) = (xml::Reader::new(source, decoding, self.limits), Value::new_text(name.as_bytes())?);
         let mut document = Document { events, name, lines_before: 0 };
