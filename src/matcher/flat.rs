@@ -14,6 +14,8 @@
 
 use std::ops::Range;
 
+use super::short::{self, Chunk, ShortName};
+
 pub const ELEMENT: u8 = 0xFF;
 pub const OPAQUE: u8 = 0xFE;
 
@@ -22,6 +24,9 @@ const HEAD_SIZE: usize = 5;
 const NAME: usize = 9;
 /// A length below this is one byte. Any other is this byte and a `u32`.
 const LONG: u8 = u8::MAX;
+
+/// Room for a head that has only a short name.
+type ShortHead = [u8; NAME + 1 + size_of::<Chunk>()];
 
 #[inline(always)]
 fn number(bytes: &[u8], at: usize) -> usize {
@@ -50,7 +55,7 @@ fn write_field(out: &mut Vec<u8>, field: &[u8]) {
 }
 
 /// Starts an element, which must then be given its size.
-#[inline]
+#[inline(always)]
 pub fn write_head<'a>(out: &mut Vec<u8>, name: &[u8], attributes: impl Iterator<Item = (&'a [u8], &'a [u8])>) {
     let start = out.len();
     out.extend_from_slice(&[ELEMENT; NAME]);
@@ -62,6 +67,29 @@ pub fn write_head<'a>(out: &mut Vec<u8>, name: &[u8], attributes: impl Iterator<
     let size = (out.len() - start) as u32;
     out[start + HEAD_SIZE..start + NAME].copy_from_slice(&size.to_le_bytes());
     set_size(&mut out[start..], size);
+}
+
+/// An element with a short name, no attributes and only characters in it, which lie in some source.
+pub struct Leaf<'a> {
+    pub name: ShortName,
+    pub name_len: usize,
+    pub source: &'a [u8],
+    pub text: Range<usize>,
+}
+
+impl Leaf<'_> {
+    #[inline(always)]
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let (start, head_size) = (out.len(), NAME + 1 + self.name_len);
+        out.extend_from_slice(&[ELEMENT; size_of::<ShortHead>()]);
+        let head: &mut ShortHead = out.last_chunk_mut().expect("just added");
+        set_size(head, (head_size + self.text.end - self.text.start) as u32);
+        head[HEAD_SIZE..NAME].copy_from_slice(&(head_size as u32).to_le_bytes());
+        head[NAME] = self.name_len as u8;
+        head[NAME + 1..].copy_from_slice(&self.name.0.to_le_bytes());
+        out.truncate(start + head_size);
+        short::append(out, self.source, self.text.clone());
+    }
 }
 
 /// The size is that of the head and the content together.
@@ -108,6 +136,15 @@ impl<'a> Element<'a> {
         self.name_range().end < self.content().start
     }
 
+    /// Its name and its content, if the name is short and there are no attributes. Near the end, it may not tell.
+    #[inline(always)]
+    pub fn plain_parts(self) -> Option<(ShortName, Range<usize>)> {
+        let head: &ShortHead = self.sequence[self.start..].first_chunk()?;
+        let (len, head_size) = (usize::from(head[NAME]), number(head, HEAD_SIZE));
+        let name = ShortName::starting(head.last_chunk()?, len)?;
+        (head_size == NAME + 1 + len).then(|| (name, self.start + head_size..self.start + number(head, SIZE)))
+    }
+
     #[inline(always)]
     pub fn holds_opaque(self) -> bool {
         is_opaque(&self.sequence[self.content()])
@@ -133,6 +170,12 @@ impl<'a> Element<'a> {
 #[inline(always)]
 pub fn is_opaque(content: &[u8]) -> bool {
     content.first() == Some(&OPAQUE)
+}
+
+/// Whether a content is all characters.
+#[inline(always)]
+pub fn is_text(content: &[u8]) -> bool {
+    !short::any(content, |byte| byte >= OPAQUE)
 }
 
 /// Where the item that starts at `at` ends.
@@ -193,6 +236,20 @@ pub struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn of(sequence: &'a [u8]) -> Self {
         Tokens { sequence, at: 0, end: sequence.len(), outer: Vec::new(), inner: [None; 2] }
+    }
+
+    /// Goes past the element that is next, with no tokens, if it has no attributes and its content passes a test.
+    /// Gives where its name and its content lie.
+    #[inline(always)]
+    pub fn pass_if(&mut self, test: impl FnOnce(&[u8]) -> bool) -> Option<[Range<usize>; 2]> {
+        let head: &[u8; NAME + 1] = self.sequence[self.at..self.end].first_chunk().filter(|head| head[0] == ELEMENT)?;
+        let name = self.at + head.len()..self.at + head.len() + usize::from(head[NAME]);
+        let content = self.at + number(head, HEAD_SIZE)..self.at + number(head, SIZE);
+        if head[NAME] == LONG || name.end != content.start || !test(&self.sequence[content.clone()]) {
+            return None;
+        }
+        self.at = content.end;
+        Some([name, content])
     }
 }
 

@@ -22,6 +22,7 @@ mod leap;
 mod log;
 pub mod mismatch;
 mod scan;
+pub mod short;
 mod stride;
 mod table;
 #[cfg(test)]

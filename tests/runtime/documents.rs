@@ -59,6 +59,23 @@ fn an_invalid_document_stops_where_it_first_goes_wrong() {
 }
 
 #[test]
+fn a_late_fault_is_found_among_elements_like_those_before() {
+    let each =
+        r"for p in xml::each[<p>[<n>[Str] <e>[/\d+/]* <t>[``]?]]() { if p is <p>[_ e@<e>[_]] { print(xml::show(e)) } }";
+    let good = "<p>\n  <n> </n>\n  <e>1</e>\n  <e>23</e>\n</p><p><n>a</n><t> </t></p>\n".repeat(3);
+    for (last, message) in [
+        ("<n>a</n><e>1</e><e>2x</e>", "16:24: in /b/p[7]/e[2]: the content of <e> is not of type"),
+        ("<n>a</n><e></e>", "16:15: in /b/p[7]/e: the content of <e> is not of type"),
+        ("<n>a</n> <n>a</n>", "16:13: in /b/p[7]/n[2]: found <n>"),
+        ("<n>a</n> x <e>1</e>", "16:13: in /b/p[7]: found the text \"x\""),
+        ("<n>a</e>", "16:8: in /b/p[7]/n: expected `</n>`, found `</e>`"),
+        ("<n>a]]></n>", "16:8: in /b/p[7]/n: text may not hold `]]>`"),
+    ] {
+        script(each).input(format!("<b>{good}<p>{last}</p>{good}</b>")).ends(3, message).prints(&"<e>23</e>".repeat(3));
+    }
+}
+
+#[test]
 fn a_type_may_say_what_an_element_is_not() {
     let ty = "<a>[(<b>[Any] - <b>[<c>[``] Any])*]";
     script(echo(ty)).input("<a><b><d/><c/></b><b>x</b></a>").prints("<a><b><d/><c/></b><b>x</b></a>");

@@ -1,6 +1,7 @@
 //! The characters, white space and names of XML 1.0, fifth edition.
 
 use super::{Halt, Scan};
+use crate::matcher::short;
 pub use crate::syntax::names::{is_name_char, is_name_start};
 
 const MAX_NAME_BYTES: usize = 10_000;
@@ -32,9 +33,12 @@ pub fn first_illegal(text: &str) -> Option<(usize, char)> {
     // U+FFFE and U+FFFF start with 0xEF.
     let is_suspect = |byte: u8| (byte < b' ') & (byte != b'\n') & (byte != b'\t') & (byte != b'\r') | (byte == 0xEF);
     // A fold has no early exit, so it is vectorised.
-    let strides = text.as_bytes().chunks(STRIDE).enumerate();
-    strides
-        .filter(|(_, bytes)| bytes.iter().fold(0, |any, &byte| any | u8::from(is_suspect(byte))) != 0)
+    let has_suspect = |bytes: &[u8; STRIDE]| bytes.iter().fold(0, |any, &byte| any | u8::from(is_suspect(byte))) != 0;
+    let (strides, rest) = text.as_bytes().as_chunks::<STRIDE>();
+    let suspected = strides.iter().enumerate().filter(|(_, bytes)| has_suspect(bytes));
+    suspected
+        .map(|(index, bytes)| (index, &bytes[..]))
+        .chain([(strides.len(), rest)])
         .flat_map(|(index, bytes)| (index * STRIDE..).zip(bytes))
         .filter(|&(_, &byte)| is_suspect(byte))
         .find_map(|(at, _)| text[at..].chars().next().filter(|&c| !is_legal(c)).map(|c| (at, c)))
@@ -46,6 +50,14 @@ pub fn skip_spaces(text: &str, mut at: usize) -> usize {
         at += 1;
     }
     at
+}
+
+/// The same, quicker over a line feed and the spaces after it.
+#[inline(always)]
+pub fn skip_indentation(text: &str, at: usize) -> usize {
+    const USUAL: u64 = u64::from_le_bytes(*b"\n       ");
+    let word = text.as_bytes()[at..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
+    skip_spaces(text, at + (word ^ USUAL).trailing_zeros() as usize / 8)
 }
 
 /// The end of the name characters at `start`.
@@ -101,17 +113,13 @@ pub fn is_same(a: &[u8], b: &[u8]) -> bool {
 /// The offset of the next `<`, `&` or `]`, or else the length. Most text is too short to repay a call of `memchr3`.
 #[inline(always)]
 pub fn text_end(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    for _ in 0..3 {
-        let Some(&word) = bytes[at..].first_chunk() else { break };
-        let zeros = |stop: u8| {
-            let difference = u64::from_le_bytes(word) ^ (ONES * u64::from(stop));
-            difference.wrapping_sub(ONES) & !difference
-        };
-        match (zeros(b'<') | zeros(b'&') | zeros(b']')) & (ONES << 7) {
-            0 => at += 8,
-            found => return at + found.trailing_zeros() as usize / 8,
+    for _ in 0..2 {
+        let Some(chunk) = bytes[at..].first_chunk() else { break };
+        let len = short::position(chunk, |byte| (byte == b'<') | (byte == b'&') | (byte == b']'));
+        if len < chunk.len() {
+            return at + len;
         }
+        at += chunk.len();
     }
     memchr::memchr3(b'<', b'&', b']', &bytes[at..]).map_or(bytes.len(), |len| at + len)
 }

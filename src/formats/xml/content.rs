@@ -11,20 +11,13 @@ use super::{Event, Halt, Origin, Reader, Scan};
 impl Reader<'_> {
     #[inline]
     pub(super) fn scan(&mut self) -> Scan<Event> {
-        match self.mode {
-            Mode::Content => {}
-            Mode::Closed if self.path.depth() > 1 => {
-                self.path.pop();
-                self.mode = Mode::Content;
-            }
-            Mode::EmptyTag => {
+        if !self.reach_content() {
+            if self.mode == Mode::EmptyTag {
                 self.mode = Mode::Closed;
                 return Ok(Event::End);
             }
-            _ => {
-                if let Some(event) = self.scan_to_content()? {
-                    return Ok(event);
-                }
+            if let Some(event) = self.scan_to_content()? {
+                return Ok(event);
             }
         }
         loop {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::matcher::short;
+
 /// A character that XML has no way to write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Unwritable(pub char);
@@ -33,6 +35,12 @@ const fn stops(marked: &[u8], plain: &[u8]) -> [bool; 256] {
 
 const IN_TEXT: [bool; 256] = stops(b"&<>", b"\t\n");
 const IN_ATTRIBUTE: [bool; 256] = stops(b"&<>\"", b"");
+
+/// Whether content is sure to be written as it is. It is not if it holds an element.
+#[inline(always)]
+pub fn is_plain(text: &[u8]) -> bool {
+    !short::any(text, |byte| (byte < b' ') | (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte >= 0xEF))
+}
 
 /// Appends UTF-8 `text` as content. After an error, `out` holds a part of it.
 #[inline]

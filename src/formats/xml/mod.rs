@@ -9,6 +9,7 @@ pub(super) mod declaration;
 pub(super) mod entities;
 mod error;
 pub mod escape;
+mod leaves;
 mod path;
 mod prolog;
 mod reader;
@@ -20,6 +21,7 @@ pub mod transcript;
 pub use chars::{is_name, is_name_start};
 pub use error::{Error, ErrorKind, Position};
 pub(super) use error::{Fault, Halt, Scan};
+pub use leaves::Leaves;
 pub use reader::{Event, Origin, Reader};
 
 /// The limits that the user may change.

@@ -8,6 +8,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::entities::{Allowance, MAX_MARKUP_BYTES, too_long};
+use super::leaves::KnownNames;
 use super::path::Path;
 use super::source::Source;
 use super::tags::Attributes;
@@ -99,6 +100,7 @@ pub struct Reader<'a> {
     pub(super) mode: Mode,
     pub(super) seen: Seen,
     pub(super) path: Path,
+    pub(super) known_names: KnownNames,
     pub(super) attributes: Attributes,
     /// Where the last chunk of text ends, or else it is `character`.
     pub(super) chunk_end: Option<usize>,
@@ -128,6 +130,7 @@ impl<'a> Reader<'a> {
             mode: Mode::Declaration,
             seen: Seen::Nothing,
             path: Path::default(),
+            known_names: KnownNames::new(),
             attributes: Attributes::default(),
             chunk_end: None,
             character: String::new(),

@@ -10,6 +10,7 @@ use super::entities::Entities;
 use super::reader::Mode;
 use super::{Event, Halt, Reader, Scan};
 use crate::formats::dtd::AttributeList;
+use crate::matcher::short::ShortName;
 
 const MAX_ATTRIBUTES: usize = 10_000;
 /// Beyond so many attributes, a name is looked up by its hash.
@@ -90,7 +91,8 @@ impl Reader<'_> {
         self.attributes.clear();
         let is_plain = self.text.as_bytes()[name.end] == b'>' && self.subset.attributes.is_empty();
         let end = if is_plain { name.end } else { self.attribute_list(name.end)? };
-        self.path.push(&self.text[name]);
+        let short = ShortName::within(self.text.as_bytes(), name.clone()).inspect(|&it| self.known_names.add(it));
+        self.path.push(&self.text[name], short);
         (self.at, self.mode) =
             if self.text.as_bytes()[end] == b'/' { (end + 2, Mode::EmptyTag) } else { (end + 1, Mode::Content) };
         Ok(Event::Start)

@@ -2,7 +2,7 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 use std::process::Command;
 
-use super::transcript::{check_consistency, transcript};
+use super::transcript::{check_consistency, transcribe, transcript};
 use super::*;
 use crate::formats::Decoding;
 
@@ -237,6 +237,26 @@ fn events_and_errors_do_not_depend_on_where_reads_end() {
         check_consistency(document.as_bytes(), &[1, 2, 7]);
     }
     check_consistency("%PDF- >éé".as_bytes(), &[2]);
+}
+
+#[test]
+fn leaves_read_as_their_events_would() {
+    let leaves = "<b>1</b> <b></b><c-d.e:f_9>é > 0123456789 0123456789 0123456789</c-d.e:f_9><b>]]</b><b/>\
+        <sixteen-letters_>x</sixteen-letters_><seventeen-letters>x</seventeen-letters><sixteen-letters_/>";
+    let document = format!("<a>{leaves}<seventeen-letters>{leaves}</seventeen-letters></a>{:20}", "");
+    let tags = |takes_leaves| transcribe(document.as_bytes(), usize::MAX, Limits::USUAL, takes_leaves).unwrap().1;
+    assert_eq!(tags(false).len() - tags(true).len(), 10);
+    assert!(tags(true).iter().any(|place| place.ends_with(" /a/seventeen-letters[2]/sixteen-letters_[2]")));
+    for at in (0..document.len()).filter(|&at| document.is_char_boundary(at)) {
+        for piece in ["", "<", ">", "/", "&", "]]>", " ", "9", "é", "@", "`", ";", "\u{1}"] {
+            let mut changed = document.clone();
+            changed.replace_range(at..document.ceil_char_boundary(at + 1), piece);
+            check_consistency(changed.as_bytes(), &[]);
+        }
+    }
+    check_consistency(format!("<!DOCTYPE a [<!ATTLIST b c CDATA 'd'>]>{document}").as_bytes(), &[]);
+    let shallow = Limits { depth: 1, ..Limits::USUAL };
+    assert_eq!(transcribe(document.as_bytes(), usize::MAX, shallow, true).unwrap_err().position.column, 4);
 }
 
 /// What xmllint lets pass: references to what it has not read, and two lapses from the grammar.

@@ -9,11 +9,13 @@
 //! | --- | --- |
 //! | `grammar`, `names` | what one item does to a list of threads |
 //! | `table` | the same steps, remembered in a table of bounded size |
+//! | `glances` | a whole simple element as one step |
 //! | `cursor` | moving through a tree by that table |
 //! | `validate`, `explain` | holding a tree to a type while it arrives, and saying why it is not of it |
 
 mod cursor;
 mod explain;
+mod glances;
 mod grammar;
 mod names;
 mod table;
@@ -122,6 +124,7 @@ impl<'t> TreeMatcher<'t> {
         self.pending.truncate(first);
     }
 
+    #[inline(never)]
     fn match_part(&mut self, sequence: u32, element: Element, part: &Part) {
         let Part::Attribute(name) = part else {
             let Range { start, end } = element.content();
@@ -164,10 +167,9 @@ impl<'t> TreeMatcher<'t> {
         while at < subject.len() && !cursor.here().decided && !cursor.table.out_of_forks {
             match subject[at] {
                 ELEMENT => {
-                    let element = Element::at(subject, at);
-                    cursor.inspect(element);
-                    note(cursor.close().mark, at);
-                    at = element.end();
+                    let (edge, end) = cursor.pass(Element::at(subject, at));
+                    note(edge.mark, at);
+                    at = end;
                 }
                 OPAQUE => {
                     let edge = cursor.table.opaque_edge(cursor.node);

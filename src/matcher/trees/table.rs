@@ -9,13 +9,14 @@ use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
+use super::glances::Glances;
 use super::grammar::{Grammar, Item};
 use super::names::Name;
 use crate::matcher::alphabet::CONTINUATION;
 use crate::matcher::budget::Budget;
 use crate::matcher::flat::Element;
 use crate::matcher::log::{Forks, Lineage, Mark};
-use crate::matcher::threads::{Origin, Trails};
+use crate::matcher::threads::{Origin, Trails, decode};
 use crate::pattern::StateId;
 
 pub type NodeId = u32;
@@ -47,8 +48,8 @@ pub struct Node {
     /// Nothing that follows can change the result.
     pub decided: bool,
     pub takes_text: bool,
-    /// Every character is known to lead back here, with no mark.
-    pub skips_text: bool,
+    /// Where any characters, one or more, are known to lead with no mark. `DEAD` if there is no such place.
+    pub after_text: NodeId,
     /// Every character does the same.
     uniform: bool,
     /// Some test passes if the sequence ends here.
@@ -65,7 +66,7 @@ pub struct Edge {
 }
 
 impl Edge {
-    const UNKNOWN: Edge = Edge { next: UNKNOWN, mark: Mark::NONE };
+    pub const UNKNOWN: Edge = Edge { next: UNKNOWN, mark: Mark::NONE };
 }
 
 pub struct Question {
@@ -92,6 +93,7 @@ pub struct Table<'t> {
     asked: Vec<u32>,
     pub questions: Vec<Question>,
     answers: HashMap<(u32, u32), Edge>,
+    pub glances: Glances,
     pub verdicts: IndexSet<Box<[u32]>, RandomState>,
     /// The node for a content, by the shapes that the element may still have.
     openings: HashMap<Box<[u32]>, NodeId>,
@@ -118,6 +120,7 @@ impl<'t> Table<'t> {
             asked: Vec::new(),
             questions: Vec::new(),
             answers: HashMap::default(),
+            glances: Glances::new(),
             verdicts: IndexSet::default(),
             openings: HashMap::default(),
             forks: Forks::new(memory / 4),
@@ -138,6 +141,7 @@ impl<'t> Table<'t> {
         self.asked.clear();
         self.questions.clear();
         self.answers.clear();
+        self.glances.forget(old.len());
         self.verdicts.clear();
         self.openings.clear();
         self.starts.fill(UNKNOWN);
@@ -192,7 +196,7 @@ impl<'t> Table<'t> {
             }
         }
         let verdict = self.verdicts.insert_full(passed.iter().flatten().copied().collect()).0 as u32;
-        Node { decided, takes_text, skips_text: false, uniform, can_end: !passed.is_empty(), verdict, ending }
+        Node { decided, takes_text, after_text: DEAD, uniform, can_end: !passed.is_empty(), verdict, ending }
     }
 
     /// A track whose threads need no order, unless it has failed.
@@ -214,18 +218,22 @@ impl<'t> Table<'t> {
         self.node(Key { ranked: true, tracks: [Track { shape: None, sequence, threads: threads.into() }].into() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, sequence: u32, ranked: bool) -> NodeId {
         let cell = 2 * sequence as usize + usize::from(ranked);
         if self.starts[cell] == UNKNOWN {
-            self.starts[cell] = if ranked {
-                self.ranked(sequence, &[self.grammar.trees.sequences[sequence as usize].automaton.start])
-            } else {
-                let tracks = self.start_track(None, sequence).into_iter().collect();
-                self.node(Key { ranked, tracks })
-            };
+            self.starts[cell] = self.find_start(sequence, ranked);
         }
         self.starts[cell]
+    }
+
+    #[cold]
+    fn find_start(&mut self, sequence: u32, ranked: bool) -> NodeId {
+        if ranked {
+            return self.ranked(sequence, &[self.grammar.trees.sequences[sequence as usize].automaton.start]);
+        }
+        let tracks = self.start_track(None, sequence).into_iter().collect();
+        self.node(Key { ranked, tracks })
     }
 
     #[cold]
@@ -268,11 +276,49 @@ impl<'t> Table<'t> {
 
     #[cold]
     pub fn add_edge(&mut self, from: NodeId, column: usize) -> Edge {
-        let edge = self.follow(from, Item::Char(self.grammar.alphabet.example(column)));
+        let item = Item::Char(self.grammar.alphabet.example(column));
+        let edge = self.follow(from, item);
         self.edges[from as usize * self.grammar.alphabet.width() + column] = edge;
-        let node = &mut self.nodes[from as usize];
-        node.skips_text = node.uniform && edge.next == from && edge.mark == Mark::NONE;
+        if edge.mark == Mark::NONE && self.nodes[from as usize].uniform && self.nodes[edge.next as usize].uniform {
+            let again = self.follow(edge.next, item);
+            if again.next == edge.next && again.mark == Mark::NONE {
+                self.nodes[from as usize].after_text = edge.next;
+            }
+        }
         edge
+    }
+
+    /// Where a content ends, if it is known without stepping through it.
+    #[inline(always)]
+    pub fn end_at_a_glance(&self, start: NodeId, content: &[u8], is_text: impl FnOnce() -> bool) -> Option<NodeId> {
+        match self.nodes[start as usize] {
+            Node { decided: true, .. } => Some(start),
+            _ if content.is_empty() => Some(start),
+            Node { after_text, .. } => (after_text != DEAD && is_text()).then_some(after_text),
+        }
+    }
+
+    /// Where a text ends, if all its edges are known.
+    pub fn end_by_known_edges(&self, mut node: NodeId, text: &[u8]) -> Option<NodeId> {
+        let mut at = 0;
+        while at < text.len() {
+            if let Some(end) = self.end_at_a_glance(node, &text[at..], || true) {
+                return Some(end);
+            }
+            let (column, width) = self.column(text, at);
+            (node, at) = (self.known_edge(node, column)?.next, at + width);
+        }
+        Some(node)
+    }
+
+    /// The column of the character at `at`, and its width in bytes.
+    #[inline(always)]
+    pub fn column(&self, text: &[u8], at: usize) -> (usize, usize) {
+        if text[at].is_ascii() {
+            return (self.grammar.alphabet.of_byte(text[at]), 1);
+        }
+        let (c, width) = decode(text, at);
+        (self.grammar.alphabet.of_any_wide(c), width)
     }
 
     /// The edge that takes an opaque content whole.
@@ -319,9 +365,8 @@ impl<'t> Table<'t> {
     /// The node at the start of an element's content.
     #[inline(always)]
     pub fn opening(&mut self, question: u32, element: Element) -> NodeId {
-        let (known, is_bare) =
-            (self.questions[question as usize].bare, !element.has_attributes() && !element.holds_opaque());
-        if is_bare && known != UNKNOWN {
+        let is_bare = !element.has_attributes() && !element.holds_opaque();
+        if is_bare && let Some(known) = self.bare_opening(question) {
             return known;
         }
         let node = self.find_opening(question, element);
@@ -331,6 +376,13 @@ impl<'t> Table<'t> {
         node
     }
 
+    /// The same for an element with no attributes and nothing opaque, if one has been met.
+    #[inline(always)]
+    pub fn bare_opening(&self, question: u32) -> Option<NodeId> {
+        Some(self.questions[question as usize].bare).filter(|&node| node != UNKNOWN)
+    }
+
+    #[inline(never)]
     fn find_opening(&mut self, question: u32, element: Element) -> NodeId {
         let (shapes, opaque) = (&self.grammar.trees.shapes, element.holds_opaque());
         self.fitting.clear();
@@ -363,6 +415,7 @@ impl<'t> Table<'t> {
         self.questions[question as usize].last.1
     }
 
+    #[inline(never)]
     fn find_answer(&mut self, question: u32, verdict: u32) -> Edge {
         if let Some(&known) = self.answers.get(&(question, verdict)) {
             return known;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::{TABLE_BYTES, TreeMatcher, Validator};
-use crate::matcher::flat::{self, ELEMENT, Element, OPAQUE, Token, Tokens};
+use crate::matcher::flat::{self, ELEMENT, Element, Leaf, OPAQUE, Token, Tokens};
+use crate::matcher::short::ShortName;
 use crate::matcher::{Engine, Event};
 use crate::pattern::trees::{AttributeTest, Condition, ElementTest, Part, SequenceTest, ShapeTest, Trees};
 use crate::pattern::{Automaton, State, StateId, Tag};
@@ -217,30 +218,53 @@ fn every_engine_finds_the_first_path() {
     assert!(matched > 5000 && entered > 300, "only {matched} matches, {entered} with tags inside elements");
 }
 
+fn is_taken_as_leaf(element: Element, validator: &mut Validator) -> bool {
+    let (source, text) = (element.sequence, element.content());
+    let name = ShortName::within(source, element.name_range()).unwrap();
+    !element.has_attributes()
+        && flat::is_text(&source[text.clone()])
+        && validator.take_leaf(&Leaf { name, name_len: element.name().len(), source, text })
+}
+
 #[test]
 fn a_validator_accepts_what_matches_and_writes_it_back() {
-    let mut valid = 0;
+    let (mut valid, mut leaves) = (0, 0);
     for seed in 0..800 {
         let rng = &mut Rng::with_seed(seed);
-        let trees = trees(rng);
+        let mut trees = trees(rng);
+        if rng.bool() {
+            // Leaves are taken whole only in an element whose content must pass a test.
+            trees.sequences[0].elements.fill(ElementTest { others: vec![vec![(0, true)]], ..ElementTest::default() });
+            trees.shapes[0] = ShapeTest { attributes: Vec::new(), open: true, content: Some(1) };
+        }
         let (engine, keeps) = (if rng.bool() { Engine::Auto } else { Engine::TwoPhase }, rng.bool());
         let mut validator = Validator::new(&trees, engine, keeps);
         for _ in 0..20 {
             let mut subject = Vec::new();
             write_element(rng, 2, false, &mut subject);
             validator.restart();
-            let verdict = Tokens::of(&subject).try_for_each(|token| match token {
-                Token::Open(it) => validator.open(it.name(), it.attributes().map(|(name, at)| (name, &subject[at]))),
-                Token::Text(run) | Token::Opaque(run) => validator.text(&subject[run]),
-                Token::Close(_) => validator.close(),
-            });
+            let (mut tokens, mut verdict) = (Tokens::of(&subject), Ok(()));
+            while let Some(token) = tokens.next().filter(|_| verdict.is_ok()) {
+                verdict = match token {
+                    Token::Open(it) if validator.depth() > 0 && is_taken_as_leaf(it, &mut validator) => {
+                        tokens.find(|token| matches!(token, Token::Close(_)));
+                        leaves += 1;
+                        Ok(())
+                    }
+                    Token::Open(it) => {
+                        validator.open(it.name(), it.attributes().map(|(name, at)| (name, &subject[at])))
+                    }
+                    Token::Text(run) | Token::Opaque(run) => validator.text(&subject[run]),
+                    Token::Close(_) => validator.close(),
+                };
+            }
             let expected = Oracle { trees: &trees, subject: &subject }.matches(0, 0..subject.len());
             assert_eq!(verdict.is_ok(), expected.is_some(), "seed {seed}: {verdict:?}");
             assert!(verdict.is_err() || validator.flat() == if keeps { &subject[..] } else { &[] }, "seed {seed}");
             valid += usize::from(verdict.is_ok());
         }
     }
-    assert!(valid > 3000, "only {valid} were valid");
+    assert!(valid > 3000 && leaves > 100, "only {valid} were valid, with {leaves} leaves taken whole");
 }
 
 #[test]

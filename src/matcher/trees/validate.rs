@@ -5,11 +5,13 @@
 
 use super::cursor::{Cursor, Frame};
 use super::explain::{self, Found};
+use super::glances::Glance;
 use super::grammar::Grammar;
-use super::table::DEAD;
+use super::table::{DEAD, NodeId};
 use super::table_bytes;
 use crate::matcher::Engine;
-use crate::matcher::flat::{self, Element};
+use crate::matcher::flat::{self, Element, Leaf};
+use crate::matcher::short::ShortName;
 use crate::pattern::trees::Trees;
 
 /// The first thing after which no valid element could go on.
@@ -105,6 +107,48 @@ impl<'t> Validator<'t> {
     #[inline(always)]
     fn is_binding(&self) -> bool {
         self.binding_depth == self.depth()
+    }
+
+    /// Whether white space would be dropped here, whatever follows it.
+    #[inline(always)]
+    pub fn ignores_blank(&self) -> bool {
+        !self.in_text && self.blank.is_none() && self.is_binding() && !self.cursor.here().takes_text
+    }
+
+    /// Takes a whole element within an open one, if it is plainly valid. If not, its tags and text must be given in turn.
+    #[inline(always)]
+    pub fn take_leaf(&mut self, leaf: &Leaf) -> bool {
+        if self.blank.is_some() || !self.is_binding() {
+            return false;
+        }
+        let known = self.cursor.table.glances.get(self.cursor.node, leaf.name).filter(|_| !leaf.text.is_empty());
+        let next = match known {
+            Some(glance) => glance.edge.next,
+            None => self.after_leaf(leaf.name, leaf.name_len, &leaf.source[leaf.text.clone()]),
+        };
+        if next == DEAD {
+            return false;
+        }
+        (self.cursor.node, self.in_text, self.after_element) = (next, false, true);
+        if self.keeps {
+            leaf.write(&mut self.flat);
+        }
+        true
+    }
+
+    /// The node after a leaf, or `DEAD` if it is invalid or the table has yet to learn of it.
+    #[inline(never)]
+    fn after_leaf(&mut self, name: ShortName, name_len: usize, text: &[u8]) -> NodeId {
+        let (_, question) = self.cursor.ask(&name.0.to_le_bytes()[..name_len]);
+        let table = &mut self.cursor.table;
+        let Some(inside) = table.bare_opening(question) else { return DEAD };
+        let glimpsed = table.end_at_a_glance(inside, text, || true);
+        let Some(end) = glimpsed.or_else(|| table.end_by_known_edges(inside, text)) else { return DEAD };
+        let edge = table.answer(question, end);
+        if glimpsed.is_some() && !text.is_empty() {
+            table.glances.set(self.cursor.node, name, Glance { edge, needs_text: true });
+        }
+        edge.next
     }
 
     /// The attributes' names are distinct.

@@ -1,7 +1,9 @@
 //! Writing a sequence as XML, and the parts of elements.
 
+use std::ops::Range;
+
 use crate::formats::xml::escape::{self, Unwritable};
-use crate::matcher::flat::{Element, Token, Tokens};
+use crate::matcher::flat::{ELEMENT, Element, Token, Tokens};
 use crate::matcher::mismatch::excerpt;
 use crate::runtime::stop::{Outcome, Stop};
 use crate::runtime::value::{Builder, Map, Value};
@@ -23,7 +25,17 @@ pub fn text(out: &mut Builder, sequence: &Value) -> Outcome {
 
 pub fn show(out: &mut Builder, sequence: &Value) -> Outcome {
     let bytes = sequence.bytes();
-    for token in Tokens::of(bytes) {
+    let mut tokens = Tokens::of(bytes);
+    let is_plain = |content: &[u8]| content.first().is_some_and(|&first| first != ELEMENT) && escape::is_plain(content);
+    loop {
+        while let Some([name, text]) = tokens.pass_if(is_plain) {
+            out.push_bytes(b"<")?;
+            out.push_part(sequence, name.clone())?;
+            out.push_bytes(b">")?;
+            out.push_part(sequence, text)?;
+            close(out, sequence, name)?;
+        }
+        let Some(token) = tokens.next() else { return Ok(()) };
         match token {
             Token::Open(element) => {
                 out.push_bytes(b"<")?;
@@ -37,16 +49,18 @@ pub fn show(out: &mut Builder, sequence: &Value) -> Outcome {
             Token::Text(run) => {
                 out.push_with(|out| escape::text(&bytes[run.clone()], out))?.map_err(|c| unwritable(c, &bytes[run]))?;
             }
-            Token::Close(element) if !element.content().is_empty() => {
-                out.push_bytes(b"</")?;
-                out.push_part(sequence, element.name_range())?;
-                out.push_bytes(b">")?;
-            }
+            Token::Close(element) if !element.content().is_empty() => close(out, sequence, element.name_range())?,
             Token::Close(_) => {}
             Token::Opaque(_) => unreachable!("nothing opaque is shown"),
         }
     }
-    Ok(())
+}
+
+#[inline(always)]
+fn close(out: &mut Builder, sequence: &Value, name: Range<usize>) -> Outcome {
+    out.push_bytes(b"</")?;
+    out.push_part(sequence, name)?;
+    out.push_bytes(b">")
 }
 
 /// Writes each with a space before it.

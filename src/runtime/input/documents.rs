@@ -9,6 +9,7 @@ use super::{Context, Reader};
 use crate::check::program::MatcherId;
 use crate::formats::Decoding;
 use crate::formats::xml::{self, ErrorKind, Event, escape};
+use crate::matcher::flat::Leaf;
 use crate::matcher::{Invalid, Validator};
 use crate::runtime::builtins::xml::{unwritable, write_attributes};
 use crate::runtime::host::{Failure, FailureKind, InputPlace, shown_name};
@@ -27,6 +28,18 @@ pub struct Document<'a> {
     pub name: Value,
     /// The lines of its input that were read as lines, before it began.
     lines_before: u64,
+}
+
+impl xml::Leaves for Validator<'_> {
+    #[inline(always)]
+    fn ignores_blank(&self) -> bool {
+        Validator::ignores_blank(self)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, leaf: &Leaf) -> bool {
+        self.take_leaf(leaf)
+    }
 }
 
 impl Document<'_> {
@@ -94,8 +107,16 @@ impl Document<'_> {
                 validator.restart();
                 return element;
             }
+            if !matches!(event, Event::Text(_)) {
+                self.take_leaves(validator);
+            }
             event = self.next(output)?;
         }
+    }
+
+    #[inline(never)]
+    fn take_leaves(&mut self, validator: &mut Validator) {
+        self.events.offer_leaves(validator);
     }
 
     /// The same, but an element that is not of the type is read to its end, and given as XML.
@@ -180,6 +201,7 @@ impl<'a> Reader<'a> {
                 }
                 continue;
             };
+            document.events.skip_blank();
             match document.next(context.output)? {
                 Event::Start if validator.expects(document.events.name().as_bytes()) => {
                     let element = match context.rejects {
