@@ -169,7 +169,7 @@ impl Matches {
 
     /// All that a `rewrite` can give, when each arm's match becomes a text of its `results`.
     pub fn rewritten(&self, algebra: &mut Algebra, results: &[Term]) -> Search<Term> {
-        let (graph, _) = algebra.question(|algebra| {
+        let (mut graph, _) = algebra.question(|algebra| {
             Graph::explore(algebra, (0, false), |_, &(state, in_match), edges| {
                 edges.extend(self.live_edges(state).map(|(label, to)| match self.tags[state as usize] {
                     Some(Tag::BeginMatch) => (label, (to, true)),
@@ -179,6 +179,8 @@ impl Matches {
                 Ok(self.graph.accepts(state))
             })
         })?;
+        // Each arm's end has its own copy of the way to all the arms.
+        graph.merge_twins();
         let term = algebra.accepted_by(&graph);
         Ok(algebra.simplify(term))
     }

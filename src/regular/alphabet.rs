@@ -81,11 +81,10 @@ impl Algebra {
     }
 
     pub fn set_union(&mut self, sets: impl IntoIterator<Item = SetId>) -> Option<SetId> {
-        let mut sets: Vec<SetId> = sets.into_iter().collect();
-        if sets.len() <= 1 {
-            return sets.pop();
-        }
-        let sets: Vec<Rc<ItemSet>> = sets.into_iter().map(|id| self.shared_set(id)).collect();
+        let mut sets = sets.into_iter();
+        let first = sets.next()?;
+        let Some(second) = sets.next() else { return Some(first) };
+        let sets: Vec<Rc<ItemSet>> = [first, second].into_iter().chain(sets).map(|id| self.shared_set(id)).collect();
         let union = self.all_items_of(&sets);
         Some(self.set_id(union))
     }

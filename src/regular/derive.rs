@@ -91,8 +91,10 @@ impl Algebra {
     }
 
     fn unfold_all(&mut self, term: Term) -> Search<Vec<(SetId, Term)>> {
+        const USUAL_TERMS: usize = 24;
         let (mut moves, mut pending, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
         self.unfold(term, &mut pending, &mut moves)?;
+        seen.reserve(if pending.is_empty() { 0 } else { USUAL_TERMS });
         while let Some(term) = pending.pop() {
             if seen.insert(term) {
                 self.unfold(term, &mut pending, &mut moves)?;

@@ -108,6 +108,15 @@ impl Graph {
         leads
     }
 
+    /// Points all edges to one of each group of states that have the same edges, and so accept the same. It costs one
+    /// pass, and may save a search from going through each of them.
+    pub fn merge_twins(&mut self) {
+        let mut firsts = foldhash::HashMap::default();
+        let first_like = |state| *firsts.entry((self.accepts(state), self.from(state))).or_insert(state);
+        let twins: Vec<u32> = self.states().map(first_like).collect();
+        self.edges.iter_mut().flatten().for_each(|(_, to)| *to = twins[*to as usize]);
+    }
+
     /// Without the states that are on no accepting path, the others numbered breadth first. State 0 stays.
     pub fn trimmed(&self) -> Graph {
         let live = self.leads_to_acceptance(|label| label != Term::NEVER);
