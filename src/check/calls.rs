@@ -13,6 +13,7 @@ use super::program::{Expr, Local};
 use super::scope::{Boundary, Found, Mutability, nearest};
 use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::regular::Repertoire;
 use crate::syntax::ast::{self, ExprKind, Name, Path};
 
 pub enum Meaning {
@@ -162,15 +163,16 @@ impl<'a> Checker<'a> {
                 if !type_arguments.is_empty() {
                     summary = self.with_type_arguments(&summary, &inference, type_arguments)?;
                 }
-                let arguments = if is_generic && type_arguments.is_empty() && arguments.len() == slots.len() {
-                    let values;
-                    (summary, values) = self.infer_call(&summary, inference, arguments, want)?;
-                    let each = values.into_iter().zip(&summary.parameters).zip(slots);
-                    each.map(|((value, ty), slot)| self.fit(value, ty, slot)).collect::<Outcome<_>>()?
-                } else {
-                    self.arguments(arguments, &summary.parameters, slots, &who, span)?
-                };
-                let code = Expr::Call { function: self.functions.id_at(place), arguments, span };
+                let (arguments, repertoires) =
+                    if is_generic && type_arguments.is_empty() && arguments.len() == slots.len() {
+                        let values;
+                        (summary, values) = self.infer_call(&summary, inference, arguments, want)?;
+                        let each = values.into_iter().zip(&summary.parameters).zip(slots);
+                        each.map(|((value, ty), slot)| self.argument(value, ty, slot)).collect::<Outcome<_>>()?
+                    } else {
+                        self.arguments(arguments, &summary.parameters, slots, &who, span)?
+                    };
+                let code = Expr::Call { function: self.functions.id_at(place), arguments, repertoires, span };
                 Ok(Typed { code, ty: self.invoke(summary, span), span })
             }
             Some(Meaning::Variable(_)) | None => self.call_value(callee, arguments, &who, span),
@@ -206,7 +208,7 @@ impl<'a> Checker<'a> {
             }
         };
         let slots = (1..=signature.parameters.len()).map(|number| Slot::new(format!("argument {number} of {who}")));
-        let arguments = self.arguments(arguments, &signature.parameters, slots.collect(), who, span)?;
+        let (arguments, _) = self.arguments(arguments, &signature.parameters, slots.collect(), who, span)?;
         let effect = Effect::printing(signature.prints);
         let summary =
             Summary { parameters: Vec::new(), result: signature.result.clone(), effect, conduct: Conduct::default() };
@@ -224,7 +226,7 @@ impl<'a> Checker<'a> {
         slots: Vec<Slot>,
         who: &str,
         span: Span,
-    ) -> Outcome<Vec<Expr>> {
+    ) -> Outcome<(Vec<Expr>, Vec<Repertoire>)> {
         if given.len() != wanted.len() {
             self.check_for_errors(given);
             let wanted_types: Vec<String> = wanted.iter().map(|ty| self.describe(ty)).collect();
@@ -233,9 +235,14 @@ impl<'a> Checker<'a> {
         }
         let each = given.iter().zip(wanted).zip(slots).map(|((argument, ty), slot)| {
             let value = self.expr(argument, Want::Like(ty));
-            self.fit(value, ty, slot)
+            self.argument(value, ty, slot)
         });
         each.collect()
+    }
+
+    fn argument(&mut self, value: Typed, wanted: &Type, slot: Slot) -> Outcome<(Expr, Repertoire)> {
+        let repertoire = self.repertoire(&value.ty);
+        Ok((self.fit(value, wanted, slot)?, repertoire))
     }
 
     pub fn wrong_count(&mut self, who: &str, wanted: &str, given: usize, span: Span, help: String) -> Stop {

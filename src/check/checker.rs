@@ -77,6 +77,8 @@ pub struct Checker<'a> {
     pub marks: IndexSet<Source>,
     /// The type of each element expression, so that one in a witness can be traced to it.
     pub built_elements: IndexSet<(Term, Span)>,
+    /// The type of the text that each call of `int` reads.
+    pub parsed_texts: HashMap<Span, Term>,
     /// The type that a loop's last pass reached for a variable, so that a loop around it need not start afresh.
     pub loop_types: HashMap<(Span, Local), Type>,
     /// Variables that start as an `Int` and are later given a `Float`.
@@ -114,6 +116,7 @@ impl<'a> Checker<'a> {
             rounds: 0,
             marks: IndexSet::new(),
             built_elements: IndexSet::new(),
+            parsed_texts: HashMap::default(),
             loop_types: HashMap::default(),
             float_variables: HashSet::default(),
             matchers: Vec::new(),

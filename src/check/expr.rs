@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
             Type::Sequence(_) => return self.text_set(&value, what).map(|set| (value.code, set)),
             _ => return self.wrong_kind(&value, what, "text, a number or a Bool", &Type::STR),
         };
-        Ok((Expr::builtin(Builtin::Show, vec![value.code], value.span), set))
+        Ok((self.showing(value.code, value.span), set))
     }
 
     fn record(&mut self, fields: &'a [(Name, ast::Expr)], want: Want, span: Span) -> Outcome<Typed> {

@@ -30,6 +30,7 @@ mod input_claims;
 mod loops;
 mod modules;
 mod named;
+mod needless;
 pub mod notes;
 mod operators;
 mod output;

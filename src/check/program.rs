@@ -11,6 +11,7 @@ use crate::diagnostic::Span;
 use crate::formats::dtd::Dtd;
 use crate::pattern::Automaton;
 use crate::pattern::trees::Trees;
+use crate::regular::Repertoire;
 
 /// A variable, numbered through the whole program. It belongs to the one function that declares it, as a
 /// parameter, by `Let` or in a pattern. Any other function that mentions it, or that calls or mentions a
@@ -97,6 +98,8 @@ pub enum Expr {
     Call {
         function: FunctionId,
         arguments: Vec<Expr>,
+        /// For each argument, what it may hold if it is a sequence.
+        repertoires: Vec<Repertoire>,
         span: Span,
     },
     CallValue {
@@ -172,6 +175,11 @@ pub enum Expr {
 impl Expr {
     pub fn builtin(builtin: Builtin, arguments: Vec<Expr>, span: Span) -> Expr {
         Expr::Builtin { builtin, arguments, span }
+    }
+
+    /// A call of which nothing more is known.
+    pub fn call(function: FunctionId, arguments: Vec<Expr>, span: Span) -> Expr {
+        Expr::Call { function, repertoires: vec![Repertoire::ALL; arguments.len()], arguments, span }
     }
 
     /// The texts joined, with no `Concat` where one text will do.

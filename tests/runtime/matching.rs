@@ -123,3 +123,16 @@ fn an_arm_can_leave() {
     .input("a1b2 cd e3")
     .prints("1 cd 3");
 }
+
+#[test]
+fn what_is_known_of_one_argument_is_not_assumed_of_another() {
+    script(
+        r#"fn both(a: Str, b: Str) { html::escape(a) ++ html::escape(b) ++ csv::field(a ++ b) }
+        var text: Str = read_line[/\d+/]()
+        if text is /\d+/ { text = both(text, "<,") }
+        let n = read_line[/\d+/]()
+        print("${html::escape(text)} ${both(n, n)} ${both(text, n) == both(n, n)} ${int(n)}")"#,
+    )
+    .input("1\n07\n")
+    .prints("1&amp;lt;,&quot;1&lt;,&quot; 07070707 false 7");
+}

@@ -47,7 +47,7 @@ fn image(sets: &mut Algebra, chars: &CharSet, upper: bool) -> Term {
 pub fn convert(checker: &mut Checker, call: Call, builtin: Builtin) -> Outcome<Typed> {
     let text = call.text(checker, 0)?;
     let converted = checker.sets.map_chars(text, |sets, chars| image(sets, chars, builtin == Builtin::Upper))?;
-    call.gives(builtin, Type::Sequence(converted))
+    call.gives_changed(checker, builtin, Type::Sequence(converted))
 }
 
 #[test]

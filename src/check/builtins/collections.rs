@@ -88,7 +88,7 @@ impl Walk {
         checker.perform(effect);
         let mut setup = vec![Expr::Let(list, Box::new(call.arguments[0].take().code))];
         let code = match call.arguments[1].take().code {
-            Expr::Function(known) => Expr::Call { function: known, arguments: vec![argument], span },
+            Expr::Function(known) => Expr::call(known, vec![argument], span),
             other => {
                 setup.push(Expr::Let(function, Box::new(other)));
                 Expr::CallValue { callee: Box::new(Expr::Local(function)), arguments: vec![argument], span }

@@ -184,6 +184,15 @@ impl Call {
         Ok(Typed { code: Expr::builtin(builtin, codes(self.arguments), self.span), ty, span: self.span })
     }
 
+    /// The same, for a built-in that changes some characters of a text, of which there may be none.
+    fn gives_changed(mut self, checker: &Checker, builtin: Builtin, ty: Type) -> Outcome<Typed> {
+        let rest: Vec<&Expr> = self.arguments[1..].iter().map(|argument| &argument.code).collect();
+        if checker.changes_nothing(&builtin, self.ty(0), &rest) {
+            return Ok(Typed { code: self.arguments[0].take().code, ty, span: self.span });
+        }
+        self.gives(builtin, ty)
+    }
+
     fn ty(&self, index: usize) -> &Type {
         &self.arguments[index].ty
     }
@@ -230,7 +239,7 @@ impl Call {
         }
         let place = checker.functions.named[function].name.span;
         checker.note(|notes| _ = notes.forwarded.insert(span, place));
-        let code = Expr::Call { function: checker.functions.id_at(place), arguments: codes(self.arguments), span };
+        let code = Expr::call(checker.functions.id_at(place), codes(self.arguments), span);
         Ok(Typed { code, ty: checker.invoke(summary, span), span })
     }
 

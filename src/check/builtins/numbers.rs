@@ -11,6 +11,9 @@ pub fn int(checker: &mut Checker, mut call: Call) -> Outcome<Typed> {
         Type::Int => Ok(call.arguments.remove(0)),
         Type::Float => call.gives(Builtin::Truncate, Type::Int),
         _ => {
+            if let Type::Sequence(text) = *call.ty(0) {
+                checker.parsed_texts.insert(call.span, text);
+            }
             let digits = Type::Sequence(checker.built_in_set(r"/[+-]?\d+/"));
             call.fit(
                 checker,

@@ -86,7 +86,7 @@ pub fn trim(checker: &mut Checker, call: Call) -> Outcome<Typed> {
     let (text, space) = (call.text(checker, 0)?, Ordered::Longest(checker.built_in_set(r"/\s*/")));
     let trimmed =
         tight(checker, &[text], |sets| taken_by(sets, vec![space.clone(), Ordered::wildcard().bound(0), space], text));
-    call.gives(Builtin::Trim, Type::Sequence(trimmed))
+    call.gives_changed(checker, Builtin::Trim, Type::Sequence(trimmed))
 }
 
 /// The type of the items from `from` up to `to`. Each is given if it is written out, and `to` if there is one.
@@ -160,5 +160,5 @@ pub fn replace(checker: &mut Checker, call: Call) -> Outcome<Typed> {
         let automaton = compile_rewrite(sets, &[Ordered::text(&old)])?;
         Matches::new(sets, &automaton, text, true)?.rewritten(sets, &[new])
     });
-    call.gives(Builtin::Replace, Type::Sequence(replaced))
+    call.gives_changed(checker, Builtin::Replace, Type::Sequence(replaced))
 }

@@ -37,7 +37,9 @@ impl<'a> Checker<'a> {
         let ty = Type::Sequence(matches.rewritten(&mut self.sets, &results)?);
         let sources = Type::Tuple([whole].into_iter().chain(results.into_iter().map(Type::Sequence)).collect());
         let ty = self.derived_from(&sources, ty);
-        Ok(Typed { code: Expr::Rewrite { subject, matcher, arms: bodies(branches) }, ty, span })
+        let can_match = (0..arms.len() as u32).any(|arm| matches.reaches(Tag::EndMatch { arm }));
+        let code = if can_match { Expr::Rewrite { subject, matcher, arms: bodies(branches) } } else { *subject };
+        Ok(Typed { code, ty, span })
     }
 
     pub fn scan(&mut self, subject: &'a ast::Expr, arms: &'a [ast::Arm], span: Span) -> Outcome<Typed> {

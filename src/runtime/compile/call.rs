@@ -2,6 +2,7 @@
 
 use super::{Compiler, Destination};
 use crate::check::program::{Expr, FunctionId};
+use crate::regular::Repertoire;
 use crate::runtime::bytecode::{Callee, Op, Slot};
 
 impl Compiler<'_> {
@@ -18,8 +19,16 @@ impl Compiler<'_> {
         self.produce(destination, |to| Op::Closure { to, function: function.0, captured });
     }
 
-    pub(super) fn call(&mut self, function: FunctionId, arguments: &[Expr], destination: Destination) {
-        let arguments = self.operands(arguments);
+    pub(super) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Expr],
+        typed: &[Repertoire],
+        destination: Destination,
+    ) {
+        let known: Vec<_> = arguments.iter().zip(typed).map(|(it, &typed)| self.repertoire(it).and(typed)).collect();
+        let (arguments, outer) = (self.operands(arguments), self.draft.repertoires.len());
+        self.draft.repertoires.extend(arguments.iter().copied().zip(known));
         let facts = self.survey.function(function);
         if !facts.inlined {
             let arguments = [arguments, self.request(function)].concat();
@@ -32,6 +41,7 @@ impl Compiler<'_> {
         } else {
             self.inline(function, &arguments, destination);
         }
+        self.draft.repertoires.truncate(outer);
     }
 
     pub(super) fn call_value(&mut self, callee: &Expr, arguments: &[Expr], destination: Destination) {

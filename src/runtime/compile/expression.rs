@@ -41,7 +41,9 @@ impl Compiler<'_> {
             Expr::Concat(_) => self.concat(expr, destination),
             Expr::Element { name, attributes, content, .. } => self.element(name, attributes, content, destination),
             Expr::Function(function) => self.closure(*function, destination),
-            Expr::Call { function, arguments, .. } => self.call(*function, arguments, destination),
+            Expr::Call { function, arguments, repertoires, .. } => {
+                self.call(*function, arguments, repertoires, destination)
+            }
             Expr::CallValue { callee, arguments, .. } => self.call_value(callee, arguments, destination),
             Expr::Builtin { builtin: Builtin::Show, .. } => self.concat(expr, destination),
             Expr::And(..)

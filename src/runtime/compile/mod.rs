@@ -9,6 +9,7 @@ mod call;
 mod control;
 mod expression;
 mod flow;
+mod needless;
 mod ownership;
 mod pattern;
 mod spread;
@@ -22,6 +23,7 @@ use foldhash::HashMap;
 use super::bytecode::{Code, Constant, Op, Routine, Slot, Target, Turns};
 use crate::check::program::{Expr, FunctionId, Local, Program};
 use crate::diagnostic::Span;
+use crate::regular::Repertoire;
 pub use spread::compile_for_workers;
 use survey::Survey;
 
@@ -80,6 +82,8 @@ struct Draft {
     /// The exits of `continue` and `break`.
     loops: Vec<[Exit; 2]>,
     inlined: Vec<(Exit, Destination)>,
+    /// What the arguments of the functions that are being inlined may hold.
+    repertoires: Vec<(Slot, Repertoire)>,
     /// What to do on jumping out of each enclosing text or scan.
     cleanups: Vec<Op>,
     is_main: bool,

@@ -112,11 +112,15 @@ impl Compiler<'_> {
                 self.test(inner, subject, otherwise);
                 self.bind(*local, subject);
             }
-            Pattern::Text { matcher, arm } => {
-                let matched = self.dispatch(subject, *matcher, &[*arm], otherwise)[0];
-                self.place(matched);
-                self.bind_text(*matcher, *arm, subject, false);
-            }
+            Pattern::Text { matcher, arm } => match self.foregone_test(*matcher, subject) {
+                Some(true) => {}
+                Some(false) => self.jump(otherwise),
+                None => {
+                    let matched = self.dispatch(subject, *matcher, &[*arm], otherwise)[0];
+                    self.place(matched);
+                    self.bind_text(*matcher, *arm, subject, false);
+                }
+            },
             Pattern::Int(number) => {
                 let (right, orderings) = (self.constant(Constant::Int(*number)), Orderings::of(Comparison::Equal));
                 self.emit(Op::IfInts { when: false, orderings, target: otherwise, left: subject, right });
@@ -233,6 +237,9 @@ impl Compiler<'_> {
     }
 
     pub(super) fn rewrite(&mut self, subject: &Expr, matcher: MatcherId, arms: &[Expr], destination: Destination) {
+        if self.rewrites_nothing(matcher, self.repertoire(subject)) {
+            return self.compile(subject, destination);
+        }
         let constants: Vec<Option<Slot>> =
             arms.iter().map(|arm| constant_text(arm).map(|text| self.constant(Constant::Text(text)))).collect();
         if let Some(arms) = constants.iter().copied().collect() {
