@@ -12,6 +12,9 @@ mod syntax;
 
 mod pattern;
 
+#[cfg(all(feature = "native", target_arch = "x86_64"))]
+mod machine_code;
+
 mod matcher;
 
 mod parse_tree;

@@ -164,11 +164,13 @@ fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut 
 /// `RELAM_ENGINE` lets tests run a script on each engine. It is no promise to users.
 fn engine() -> Outcome<Engine> {
     match env::var_os("RELAM_ENGINE").unwrap_or_default().to_str() {
-        Some("" | "simd") => Ok(Engine::Auto),
+        Some("") => Ok(Engine::Auto),
+        Some("native") => Ok(Engine::Native),
+        Some("simd") => Ok(Engine::Table),
         Some("portable") => Ok(Engine::Portable),
         Some("two-phase") => Ok(Engine::TwoPhase),
         _ => {
-            terminal::write_error("error: RELAM_ENGINE must be simd, portable or two-phase\n");
+            terminal::write_error("error: RELAM_ENGINE must be native, simd, portable or two-phase\n");
             Err(BAD_USAGE)
         }
     }

@@ -23,6 +23,8 @@ pub struct Alphabet {
     by_byte: [u8; 256],
     /// A character of each column.
     examples: Vec<char>,
+    /// The columns of ASCII come before this one.
+    first_wide: usize,
     /// Beyond ASCII: where each interval starts, and its column. Empty if no set divides those characters.
     intervals: Vec<(u32, u32)>,
     /// How many intervals start before each block.
@@ -41,7 +43,7 @@ impl Alphabet {
             examples.push(char::from(class.trailing_zeros() as u8));
         }
 
-        let mut intervals = wide_classes(sets);
+        let (mut intervals, first_wide) = (wide_classes(sets), examples.len());
         let mut columns = HashMap::new();
         for (first, class) in &mut intervals {
             *class = *columns.entry(*class).or_insert_with(|| {
@@ -51,11 +53,23 @@ impl Alphabet {
         }
         let starts_before = |block| intervals.partition_point(|interval| interval.0 < block * BLOCK) as u32;
         let blocks = if intervals.is_empty() { Vec::new() } else { (0..=BLOCKS).map(starts_before).collect() };
-        Alphabet { by_byte, examples, intervals, blocks }
+        Alphabet { by_byte, examples, first_wide, intervals, blocks }
     }
 
     pub fn width(&self) -> usize {
         self.examples.len()
+    }
+
+    pub fn first_wide(&self) -> usize {
+        self.first_wide
+    }
+
+    /// The column of each code point below `end`, as `of_wide` gives it, if every column fits in a byte.
+    pub fn wide_columns(&self, end: u32) -> Option<Box<[u8]>> {
+        let mut columns = Vec::with_capacity(end as usize);
+        let ends = self.intervals.iter().skip(1).map(|interval| interval.0.min(end)).chain([end]);
+        self.intervals.iter().zip(ends).for_each(|(&(_, column), end)| columns.resize(end as usize, column as u8));
+        (self.width() <= 1 << u8::BITS && columns.len() == end as usize).then(|| columns.into())
     }
 
     pub fn example(&self, column: usize) -> char {

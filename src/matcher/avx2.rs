@@ -1,9 +1,10 @@
-//! Strides with AVX2. All of the matcher's `unsafe` is here.
+//! Strides, substitutions and the search for line ends, with AVX2.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
-use super::Event;
+use super::substitution::{LONGEST, Substitution};
+use super::{Event, PADDING};
 use super::dfa::Dfa;
 use super::leap::Leaps;
 use super::log::Log;
@@ -16,7 +17,7 @@ pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Avx2> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")).then_some(Avx2(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")).then_some(Avx2(()))
     }
 
     #[inline(always)]
@@ -45,6 +46,79 @@ impl Avx2 {
         // SAFETY: `self` proves that the processor has the features.
         unsafe { enabled(self, leaps, dfa, bytes, end, cursor, log) }
     }
+}
+
+impl Avx2 {
+    /// Does nothing, and says so, unless the text has its padding and `out` has room for the most that it can become.
+    #[inline(always)]
+    pub fn substitute(self, substitution: &Substitution, bytes: &[u8], len: usize, out: &mut Vec<u8>) -> bool {
+        let room = out.spare_capacity_mut();
+        let fits = len.saturating_add(PADDING) <= bytes.len() && len * LONGEST + PADDING <= room.len();
+        if fits {
+            // SAFETY: `self` proves that the processor has the features, the sizes have just been tested, and all
+            // that is counted has been written.
+            unsafe {
+                let written = substitute(substitution, bytes.as_ptr(), len, room.as_mut_ptr().cast());
+                out.set_len(out.len() + written);
+            }
+        }
+        fits
+    }
+
+    #[inline(always)]
+    pub fn line_ends(self, windows: &[[u8; 2 * LANES]], first: u32, ends: &mut [u32]) -> usize {
+        // SAFETY: `self` proves that the processor has the features.
+        unsafe { line_ends(windows, first, ends) }
+    }
+}
+
+/// Each turn copies a window, keeps what comes before its first change or else all but its last byte, and replaces
+/// the byte after that. So the only branch that depends on the text is at its end.
+///
+/// # Safety
+/// `len + PADDING` bytes can be read at `from`, and `len * LONGEST + PADDING` written at `out`.
+#[target_feature(enable = "avx2,bmi1")]
+unsafe fn substitute(substitution: &Substitution, from: *const u8, len: usize, out: *mut u8) -> usize {
+    let (mut read, mut written) = (0, 0);
+    loop {
+        // SAFETY: `read` is at most `len`, and no byte that has been read became more than `LONGEST`.
+        unsafe {
+            let window = &*from.add(read).cast::<[u8; PADDING]>();
+            out.add(written).cast::<[u8; PADDING]>().write(*window);
+            let kept = (members_of_two(&substitution.changed, window) | 1 << (PADDING - 1)).trailing_zeros() as usize;
+            if kept >= len - read {
+                return written + len - read;
+            }
+            let entry = substitution.entries[usize::from(window[kept])];
+            out.add(written + kept).cast::<[u8; LONGEST + 1]>().write(entry);
+            (read, written) = (read + kept + 1, written + kept + usize::from(entry[LONGEST]));
+        }
+    }
+}
+
+/// Writes the offsets of the line feeds, counting from `first`, and gives their number. `ends` has room for two
+/// more than there are bytes, since two are written for each window whether or not it has them.
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+fn line_ends(windows: &[[u8; 2 * LANES]], first: u32, ends: &mut [u32]) -> usize {
+    let (mut count, mut start) = (0, first);
+    for window in windows {
+        let half = |bytes| u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(10))) as u32);
+        let mut feeds = half(window) | half(&window[LANES..]) << LANES;
+        let mut next = count;
+        count += feeds.count_ones() as usize;
+        loop {
+            for end in &mut ends[next..next + 2] {
+                *end = start.wrapping_add(feeds.trailing_zeros());
+                feeds &= feeds.wrapping_sub(1);
+            }
+            next += 2;
+            if feeds == 0 {
+                break;
+            }
+        }
+        start = start.wrapping_add(2 * LANES as u32);
+    }
+    count
 }
 
 impl Vectors for Avx2 {
@@ -103,12 +177,18 @@ fn members(set: &ByteSet, bytes: &[u8]) -> u32 {
     _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(entry, bit), bit)) as u32 ^ set.beyond as u32
 }
 
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn members_of_two(set: &ByteSet, bytes: &[u8]) -> u64 {
+    u64::from(members(set, bytes)) | u64::from(members(set, &bytes[LANES..])) << LANES
+}
+
 /// Two vectors a turn, so that most fields end in the first and the loop's branch is predicted.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 fn skip_plainly(skip: &Skip, bytes: &[u8], mut at: usize, end: usize) -> usize {
     while let Some(block) = bytes.get(at..at + 2 * LANES) {
-        let stops = u64::from(members(&skip.stops, block)) | u64::from(members(&skip.stops, &block[LANES..])) << LANES;
+        let stops = members_of_two(&skip.stops, block);
         // One test for a stop and for the end, or stops in the padding would make it unpredictable.
         let stop = end.min(at + stops.trailing_zeros() as usize);
         at += 2 * LANES;

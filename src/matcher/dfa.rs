@@ -16,7 +16,7 @@ use super::budget::{Budget, OverBudget};
 use super::graph::{Arms, Graph};
 use super::leap::Leaps;
 use super::log::{Forks, Lineage, Mark};
-use super::stride::Stride;
+use super::stride::{Filter, Stride};
 use super::threads::{Origin, Stepper, Trails};
 use crate::pattern::StateId;
 
@@ -201,14 +201,7 @@ impl Dfa {
             return Ok(Cell::silent(Link::DECODE));
         }
         let Successor { threads, lineages } = self.successor(stepper, row, column);
-        let next = match self.states.get_index_of(&threads[..]) {
-            Some(number) => self.facts[number].link,
-            None => {
-                const OVERHEAD: usize = 64 + size_of::<Facts>();
-                self.budget.spend(OVERHEAD + size_of_val(&threads[..]) + self.alphabet.width() * size_of::<Cell>())?;
-                self.add_state(stepper, &threads)
-            }
-        };
+        let next = self.state_of(stepper, &threads)?;
         let marks = match shared_marks(&lineages) {
             Some(marks) => marks,
             None => [self.forks.mark(&lineages)?, Mark::NONE],
@@ -217,6 +210,29 @@ impl Dfa {
         let cell = Cell { next, marks };
         self.most_marks = self.most_marks.max(cell.marks().count());
         Ok(cell)
+    }
+
+    pub fn state_of(&mut self, stepper: &mut Stepper, threads: &[Thread]) -> Result<Link, OverBudget> {
+        const OVERHEAD: usize = 64 + size_of::<Facts>();
+        if let Some(number) = self.states.get_index_of(threads) {
+            return Ok(self.facts[number].link);
+        }
+        self.budget.spend(OVERHEAD + size_of_val(threads) + self.alphabet.width() * size_of::<Cell>())?;
+        Ok(self.add_state(stepper, threads))
+    }
+
+    /// Where each history after a transition comes from.
+    pub fn lineages(&self, cell: Cell) -> Vec<Lineage> {
+        if let Some(fork) = self.forks.of(cell.marks[0]) {
+            return fork.to_vec();
+        }
+        let histories = self.threads(self.row(cell.next)).iter().map(|thread| thread.history + 1).max().unwrap_or(0);
+        (0..histories).map(|history| Lineage { history, tags: cell.marks().map(|it| it.0.into()).collect() }).collect()
+    }
+
+    /// The one that a state's stride was last given.
+    pub fn filter(&self, row: Row) -> Option<&Filter> {
+        self.strides[self.facts[self.number(row)].stride?].skip.as_ref()?.filter.as_ref()
     }
 
     pub fn successor(&self, stepper: &mut Stepper, row: Row, column: usize) -> Successor {

@@ -45,6 +45,11 @@ impl Forks {
         self.budget.refund();
     }
 
+    #[inline(always)]
+    pub fn of(&self, mark: Mark) -> Option<&[Lineage]> {
+        mark.0.checked_sub(Mark::FORK).map(|fork| &self.known[usize::from(fork)][..])
+    }
+
     pub fn mark(&mut self, fork: &[Lineage]) -> Result<Mark, OverBudget> {
         const ALLOCATION: usize = 32;
         let index = match self.known.get_index_of(fork) {
@@ -136,6 +141,17 @@ impl Log {
         self.entries.resize(wanted.max(self.entries.len()), Event { tag: 0, at: 0 });
     }
 
+    /// Unless the room would then be for more than `most` entries.
+    #[cold]
+    pub fn double_room(&mut self, most: usize) -> bool {
+        let wanted = 2 * self.entries.len().max(8);
+        if wanted <= most {
+            self.entries.resize(wanted, Event { tag: 0, at: 0 });
+            self.untidy |= wanted > KEPT;
+        }
+        wanted <= most
+    }
+
     fn pack(&mut self) {
         for entry in &self.entries[..std::mem::take(&mut self.len)] {
             push_number(&mut self.packed, (entry.tag as u16).rotate_left(1).into());
@@ -185,8 +201,8 @@ impl Log {
 /// Reports the tags that a mark gave to a history, last first, and gives the history before it.
 #[inline(always)]
 fn undo(forks: &Forks, history: u32, mark: Mark, at: usize, events: &mut Vec<Event>) -> u32 {
-    match mark.0.checked_sub(Mark::FORK) {
-        Some(fork) => follow(&forks.known[usize::from(fork)][history as usize], at, events),
+    match forks.of(mark) {
+        Some(fork) => follow(&fork[history as usize], at, events),
         None => {
             events.push(Event { tag: mark.0.into(), at });
             history

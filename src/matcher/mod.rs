@@ -8,6 +8,8 @@
 //! | `log` | from what a run of the table wrote down to the winner's tags |
 //! | `stride`, `leap`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
 //! | `scan`, `avx2`, `table` | the inner loop, its vector instructions, and the engine around it |
+//! | `native` | the table's busy part as machine code |
+//! | `substitution`, `line_ends` | two searches that need no automaton |
 //! | `flat`, `trees` | how elements lie among characters, and matching sequences that hold them |
 //! | `mismatch` | where a text left its type |
 
@@ -21,9 +23,13 @@ mod graph;
 mod leap;
 mod log;
 pub mod mismatch;
+#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
+mod native;
 mod scan;
 pub mod short;
 mod stride;
+mod substitution;
+mod line_ends;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -34,6 +40,9 @@ mod two_phase;
 
 use crate::pattern::Automaton;
 use log::Log;
+use native::Native;
+pub use line_ends::LineEnds;
+pub use substitution::Substitution;
 use table::{Limits, Table};
 use threads::Stepper;
 pub use trees::{Invalid, TreeMatcher, Validator};
@@ -42,9 +51,13 @@ use two_phase::TwoPhase;
 /// How a [`Matcher`] works. All give the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
-    /// The DFA, with the best vector instructions that the processor has.
+    /// `Table` at first, and native code once that would pay, where the build and the processor allow it.
     #[default]
     Auto,
+    /// Native code from the first subject on.
+    Native,
+    /// The DFA, with the best vector instructions that the processor has.
+    Table,
     /// The DFA, as it runs on any processor.
     Portable,
     /// The two-phase parser alone.
@@ -61,12 +74,35 @@ pub struct Event {
     pub at: usize,
 }
 
+/// With this many bytes after a subject, a run is faster.
+pub const PADDING: usize = 64;
+
+/// Where the winning path last passed each tag.
+pub struct Places {
+    /// Has one more than there are tags. A tag that was not passed keeps what it had, unless it is optional.
+    by_tag: Box<[usize]>,
+    optional: Box<[u32]>,
+}
+
+impl Places {
+    /// The place of an optional tag that was not passed.
+    pub const ABSENT: usize = usize::MAX;
+
+    #[inline]
+    fn set(&mut self, events: &[Event]) {
+        self.optional.iter().for_each(|&tag| self.by_tag[tag as usize] = Places::ABSENT);
+        events.iter().for_each(|event| self.by_tag[event.tag as usize] = event.at);
+    }
+}
+
 /// An automaton made ready to run, with its scratch space.
 pub struct Matcher {
     stepper: Stepper,
     table: Option<Table>,
+    native: Option<Native>,
     two_phase: TwoPhase,
     log: Log,
+    places: Option<Places>,
 }
 
 impl Matcher {
@@ -74,26 +110,48 @@ impl Matcher {
         Matcher::with_limits(automaton, engine, Limits::DEFAULT)
     }
 
-    fn with_limits(automaton: &Automaton, engine: Engine, limits: Limits) -> Matcher {
-        let mut stepper = Stepper::new(automaton);
-        let table = match engine {
-            Engine::Auto => Some(Table::new(&mut stepper, scan::Scanner::best(), limits)),
-            Engine::Portable => Some(Table::new(&mut stepper, scan::Scanner::Portable, limits)),
-            Engine::TwoPhase => None,
-        };
-        Matcher { stepper, table, two_phase: TwoPhase::default(), log: Log::default() }
+    /// One that gives `places` and not `events`, which is quicker.
+    pub fn for_places(automaton: &Automaton, optional: Box<[u32]>, engine: Engine) -> Matcher {
+        assert!(optional.iter().all(|&tag| tag as usize <= automaton.tags.len()));
+        let places = Places { by_tag: vec![0; automaton.tags.len() + 1].into(), optional };
+        Matcher { places: Some(places), ..Matcher::new(automaton, engine) }
     }
 
-    /// The arm that matches all of `bytes[..len]`, which is UTF-8. The bytes after it may be read, and with 64
-    /// of them the run is faster, but they never affect the answer.
-    #[inline]
+    fn with_limits(automaton: &Automaton, engine: Engine, limits: Limits) -> Matcher {
+        let mut stepper = Stepper::new(automaton);
+        let table = scan::Scanner::of(engine).map(|scanner| Table::new(&mut stepper, scanner, limits));
+        let native = matches!(engine, Engine::Auto | Engine::Native).then(|| Native::new(engine == Engine::Native));
+        Matcher { stepper, table, native, two_phase: TwoPhase::default(), log: Log::default(), places: None }
+    }
+
+    /// The arm that matches all of `bytes[..len]`, which is UTF-8. The bytes after it may be read, but they never
+    /// affect the answer.
+    #[inline(always)]
     pub fn run(&mut self, bytes: &[u8], len: usize) -> Option<u32> {
-        let len = len.min(bytes.len());
+        self.run_natively(bytes, len).unwrap_or_else(|| self.run_on_table(bytes, len.min(bytes.len())))
+    }
+
+    #[inline(always)]
+    fn run_natively(&mut self, bytes: &[u8], len: usize) -> Option<Option<u32>> {
+        let places = self.places.as_mut().map_or(&mut [][..], |places| &mut places.by_tag);
+        self.native.as_ref()?.run(bytes, len, &mut self.log, places)
+    }
+
+    #[inline(never)]
+    fn run_on_table(&mut self, bytes: &[u8], len: usize) -> Option<u32> {
         self.log.clear();
-        match self.table.as_mut().map(|table| table.run(&mut self.stepper, bytes, len, &mut self.log)) {
-            Some(Ok(arm)) => arm,
-            _ => self.run_two_phase(&bytes[..len]),
+        let Some(table) = &mut self.table else { return self.run_two_phase(&bytes[..len]) };
+        let before = table.bytes_read;
+        let Ok(arm) = table.run(&mut self.stepper, bytes, len, &mut self.log) else {
+            return self.run_two_phase(&bytes[..len]);
+        };
+        if let Some(native) = &mut self.native
+            && native.note(&bytes[..len], (table.bytes_read - before) as usize)
+            && native.compile(&mut table.dfa, &mut self.stepper, self.places.as_ref())
+        {
+            return self.run_natively(bytes, len).unwrap_or_else(|| self.run_two_phase(&bytes[..len]));
         }
+        arm.inspect(|_| self.set_places())
     }
 
     #[cold]
@@ -102,12 +160,25 @@ impl Matcher {
         if let Some(table) = &mut self.table {
             table.note_fallback(&mut self.stepper, read);
         }
-        arm
+        arm.inspect(|_| self.set_places())
+    }
+
+    #[inline]
+    fn set_places(&mut self) {
+        if let Some(places) = &mut self.places {
+            places.set(self.log.events());
+        }
     }
 
     /// The tags on the winning path, in order, if the last run succeeded.
     #[inline]
     pub fn events(&self) -> &[Event] {
         self.log.events()
+    }
+
+    /// Likewise, as [`Places`], if it keeps those. They do not move while the matcher lives.
+    #[inline]
+    pub fn places(&self) -> Option<&[usize]> {
+        self.places.as_ref().map(|places| &places.by_tag[..])
     }
 }

@@ -1,7 +1,7 @@
 //! The inner loop: following the transitions and strides that the DFA already has. It builds and allocates
 //! nothing, and returns when it would need to, so native code for a DFA could stand in for it.
 
-use super::Event;
+use super::{Engine, Event};
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
 use super::dfa::{Cell, Dfa, Link, Row, Target};
@@ -26,12 +26,13 @@ pub enum Scanner {
 }
 
 impl Scanner {
-    pub fn best() -> Scanner {
+    /// Absent for the engine that has no table.
+    pub fn of(engine: Engine) -> Option<Scanner> {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = Avx2::detect() {
-            return Scanner::Avx2(avx2);
+        if let (Engine::Auto | Engine::Native | Engine::Table, Some(avx2)) = (engine, Avx2::detect()) {
+            return Some(Scanner::Avx2(avx2));
         }
-        Scanner::Portable
+        (engine != Engine::TwoPhase).then_some(Scanner::Portable)
     }
 
     /// Moves the cursor until it reaches `end`, a final state or a missing cell, or the log has no room.

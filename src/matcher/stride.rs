@@ -27,10 +27,42 @@ impl ByteSet {
         ByteSet { unlike, beyond: if beyond { u64::MAX } else { 0 } }
     }
 
+    pub fn of(holds_ascii: impl Fn(u8) -> bool, beyond: bool) -> ByteSet {
+        ByteSet::new(ascii_where(holds_ascii), beyond)
+    }
+
+    pub fn ascii(&self) -> u128 {
+        let unlike = (0..16).zip(self.unlike).fold(0, |bits, (low, highs)| {
+            (0..8).fold(bits, |bits, high| bits | u128::from(highs >> high & 1) << (16 * high + low))
+        });
+        if self.beyond == 0 { unlike } else { !unlike }
+    }
+
+    /// Inclusive, and in order.
+    pub fn ranges(&self) -> Vec<(u8, u8)> {
+        let (mut ranges, mut left) = (Vec::new(), self.ascii());
+        while left != 0 {
+            let first = left.trailing_zeros();
+            let end = first + (left >> first).trailing_ones();
+            ranges.push((first as u8, (end - 1) as u8));
+            left &= u128::MAX.unbounded_shl(end);
+        }
+        match ranges.last_mut() {
+            _ if self.beyond == 0 => {}
+            Some((_, last @ 0x7f)) => *last = u8::MAX,
+            _ => ranges.push((0x80, u8::MAX)),
+        }
+        ranges
+    }
+
     #[inline(always)]
     pub fn contains(&self, byte: u8) -> bool {
         (u32::from(self.unlike[usize::from(byte & 15)]) >> (byte >> 4) & 1 == 1) == (self.beyond == 0)
     }
+}
+
+pub fn ascii_where(test: impl Fn(u8) -> bool) -> u128 {
+    (0..128).filter(|&byte| test(byte)).fold(0, |bits, byte| bits | 1 << byte)
 }
 
 /// How far ahead a [`Probe`] may look.
@@ -51,10 +83,19 @@ impl Probe {
 
 /// Lets a skip pass over false starts. In a search for `timeout`, a `t` only adds a thread to the state, and
 /// unless an `m` and a `u` follow in their places, that thread is bound to fail.
+#[derive(Clone)]
 pub struct Filter {
     /// The stops that do more than add threads, and so always count.
     pub firm: ByteSet,
     pub probes: [Probe; 2],
+}
+
+impl Filter {
+    /// Whether a stop counts.
+    #[inline(always)]
+    pub fn passes(&self, bytes: &[u8], at: usize) -> bool {
+        self.firm.contains(bytes[at]) || self.probes.iter().all(|probe| probe.passes(bytes, at))
+    }
 }
 
 pub struct Skip {
@@ -79,10 +120,7 @@ impl Skip {
 
     #[inline(always)]
     pub fn stops_at(&self, bytes: &[u8], at: usize) -> bool {
-        self.table[usize::from(bytes[at])]
-            && self.filter.as_ref().is_none_or(|filter| {
-                filter.firm.contains(bytes[at]) || filter.probes.iter().all(|probe| probe.passes(bytes, at))
-            })
+        self.table[usize::from(bytes[at])] && self.filter.as_ref().is_none_or(|filter| filter.passes(bytes, at))
     }
 }
 

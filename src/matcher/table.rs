@@ -36,7 +36,7 @@ pub struct Table {
     sample: Sample,
     samples_taken: u32,
     /// The bytes that the DFA has read in the runs that it finished, and how many it had when last flushed.
-    bytes_read: u64,
+    pub bytes_read: u64,
     flushed_at: u64,
     fallback_bytes: usize,
 }

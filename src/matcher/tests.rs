@@ -58,7 +58,8 @@ fn engines(automaton: &Automaton) -> Vec<Matcher> {
     let settings = [
         (Engine::TwoPhase, Limits::DEFAULT),
         (Engine::Auto, Limits::DEFAULT),
-        (Engine::Auto, eager),
+        (Engine::Native, eager),
+        (Engine::Table, eager),
         (Engine::Portable, eager),
         (Engine::Portable, Limits { memory: 700, ..eager }),
         (Engine::Auto, Limits { memory: 1500, sample: 16, window: 7 }),

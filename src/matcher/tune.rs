@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::alphabet::LEAD;
 use super::dfa::{Cell, Dfa, Row, Successor, Target};
 use super::leap::Leaps;
-use super::stride::{ByteSet, Filter, MAX_PROBE, Probe, RANGES, Run, Skip, Stride};
+use super::stride::{ByteSet, Filter, MAX_PROBE, Probe, RANGES, Run, Skip, Stride, ascii_where};
 use super::threads::Stepper;
 use crate::pattern::StateId;
 
@@ -72,10 +72,6 @@ pub fn tune(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) {
     let choices = visits.into_iter().zip(skips).map(choose).collect();
     dfa.set_strides(choices);
     dfa.leaps = Leaps::fitted(dfa, &sample.rows, bytes).map(Box::new);
-}
-
-fn ascii_where(test: impl Fn(u8) -> bool) -> u128 {
-    (0..128).filter(|&byte| test(byte)).fold(0, |bits, byte| bits | 1 << byte)
 }
 
 fn choose_skip(dfa: &mut Dfa, stepper: &mut Stepper, row: Row, bytes: &[u8], visits: &[usize]) -> Option<Skip> {
@@ -191,13 +187,7 @@ fn likeliest_lane(dfa: &Dfa, row: Row, bytes: impl Iterator<Item = u8>) -> Optio
         lead += if leader == Some(cell_of(byte)) { 1 } else { -1 };
     }
     let leader = leader.filter(|cell| cell.next.leads_somewhere())?;
-    let mut ranges: Vec<(u8, u8)> = Vec::new();
-    for byte in (0..128).filter(|&byte| cell_of(byte) == leader) {
-        match ranges.last_mut() {
-            Some(range) if range.1 + 1 == byte => range.1 = byte,
-            _ => ranges.push((byte, byte)),
-        }
-    }
+    let mut ranges = ByteSet::of(|byte| cell_of(byte) == leader, false).ranges();
     ranges
         .sort_by_key(|&(first, last)| Reverse((counts[first.into()..=last.into()].iter().sum::<u32>(), last - first)));
     ranges.truncate(RANGES);

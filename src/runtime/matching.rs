@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::stop::Outcome;
 use super::value::{Builder, Value};
 use crate::check::program::{MatcherId, TextMatcher};
-use crate::matcher::{Engine, Event, Matcher, TreeMatcher, Validator};
+use crate::matcher::{Engine, Event, Matcher, Places, Substitution, TreeMatcher, Validator};
 use crate::pattern::Automaton;
 
 /// How a matcher's events become values. A level is an index into the `levels` of a `Bind` op.
@@ -24,6 +24,13 @@ pub struct Plan {
     pub fills_lists: bool,
     /// Whether a binder may take an opaque content.
     pub in_trees: bool,
+}
+
+impl Plan {
+    /// Whether the last place of each tag is all that its binders need.
+    pub fn needs_only_places(&self) -> bool {
+        !self.in_trees && self.actions.iter().all(|action| matches!(action, Action::Nothing))
+    }
 }
 
 #[derive(Debug)]
@@ -54,7 +61,7 @@ pub struct Capture {
 }
 
 impl Capture {
-    pub const ABSENT: usize = usize::MAX;
+    pub const ABSENT: usize = Places::ABSENT;
 
     #[inline(always)]
     fn forget(self, positions: &mut [usize]) {
@@ -109,6 +116,8 @@ pub struct Matchers<'a> {
     engine: Engine,
     built: Vec<Option<Built<'a>>>,
     validators: Vec<Option<Box<Validator<'a>>>>,
+    /// For each `rewrite` that has been run, whether it is a substitution.
+    substitutions: Vec<Option<Option<Box<Substitution>>>>,
     scans: Vec<Scan>,
     /// What `next_match` last passed over.
     passed: Range<usize>,
@@ -122,12 +131,12 @@ pub struct Matchers<'a> {
 #[inline(always)]
 fn run<'m, 'a>(
     built: &'m mut [Option<Built<'a>>],
-    (sources, engine): (&'a [TextMatcher], Engine),
+    (sources, plans, engine): (&'a [TextMatcher], &[Plan], Engine),
     id: MatcherId,
     subject: &Value,
 ) -> (Option<u32>, &'m [Event]) {
     let index = id.0 as usize;
-    match built[index].get_or_insert_with(|| build(&sources[index], engine)) {
+    match built[index].get_or_insert_with(|| build(&sources[index], &plans[index], engine)) {
         Built::Text(matcher) => (subject.matched_by(matcher), matcher.events()),
         Built::Trees(matcher) => (matcher.run(subject.bytes()), matcher.events()),
     }
@@ -135,8 +144,13 @@ fn run<'m, 'a>(
 
 #[cold]
 #[inline(never)]
-fn build(source: &TextMatcher, engine: Engine) -> Built<'_> {
+fn build<'a>(source: &'a TextMatcher, plan: &Plan, engine: Engine) -> Built<'a> {
     match &source.trees {
+        None if plan.needs_only_places() => {
+            let optional = plan.texts.iter().flatten().filter(|(_, capture)| capture.optional);
+            let closes = optional.map(|(_, capture)| capture.close).collect();
+            Built::Text(Box::new(Matcher::for_places(&source.automaton, closes, engine)))
+        }
         None => Built::Text(Box::new(Matcher::new(&source.automaton, engine))),
         Some(trees) => Built::Trees(Box::new(TreeMatcher::new(trees, engine))),
     }
@@ -176,6 +190,16 @@ fn fill_lists(
     Ok(())
 }
 
+#[inline(always)]
+fn bind_texts(binders: &[(u32, Capture)], positions: &[usize], levels: &[Slot], subject: &Value, mut frame: Frame) {
+    for &(level, capture) in binders {
+        match capture.range(positions) {
+            Some(range) => frame.register(levels[level as usize]).set_to_subtext(subject, range),
+            None => frame.set(levels[level as usize], Value::NONE),
+        }
+    }
+}
+
 #[inline(never)]
 fn bind_in_trees(
     binders: &[(u32, Capture)],
@@ -198,6 +222,7 @@ impl<'a> Matchers<'a> {
             engine,
             built: sources.iter().map(|_| None).collect(),
             validators: sources.iter().map(|_| None).collect(),
+            substitutions: sources.iter().map(|_| None).collect(),
             scans: Vec::new(),
             passed: 0..0,
             events: Vec::new(),
@@ -218,7 +243,7 @@ impl<'a> Matchers<'a> {
     /// The arm that matches.
     #[inline(never)]
     pub fn run(&mut self, id: MatcherId, subject: &Value) -> Option<u32> {
-        run(&mut self.built, (self.sources, self.engine), id, subject).0
+        run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).0
     }
 
     #[inline(never)]
@@ -231,6 +256,10 @@ impl<'a> Matchers<'a> {
         mut frame: Frame,
     ) -> Outcome {
         let events = match (self.scans.last(), &self.built[id.0 as usize]) {
+            (_, Some(Built::Text(matcher))) if let Some(places) = matcher.places() => {
+                bind_texts(&self.plans[id.0 as usize].texts[arm as usize], places, levels, subject, frame);
+                return Ok(());
+            }
             (Some(scan), _) if scanning => &self.events[scan.current.clone()],
             (_, matcher) => matcher.as_ref().expect("it has just run").events(),
         };
@@ -248,12 +277,7 @@ impl<'a> Matchers<'a> {
         for columns in &plan.columns[arm as usize] {
             columns.gather(events, subject, levels, &mut self.table, frame.reborrow())?;
         }
-        for &(level, capture) in texts {
-            match capture.range(positions) {
-                Some(range) => frame.register(levels[level as usize]).set_to_subtext(subject, range),
-                None => frame.set(levels[level as usize], Value::NONE),
-            }
-        }
+        bind_texts(texts, positions, levels, subject, frame);
         Ok(())
     }
 
@@ -267,9 +291,17 @@ impl<'a> Matchers<'a> {
         statics: &[Value],
         out: &mut Builder,
     ) -> Outcome {
+        let substitution = self.substitutions[id.0 as usize].get_or_insert_with(|| {
+            let source = Some(&self.sources[id.0 as usize]).filter(|source| source.trees.is_none())?;
+            let arms: Vec<&[u8]> = arms.iter().map(|arm| statics[arm.index()].bytes()).collect();
+            Substitution::new(&source.automaton, &arms, self.engine).map(Box::new)
+        });
+        if let Some(substitution) = substitution {
+            return out.push_substituted(subject, substitution);
+        }
         let actions = &self.plans[id.0 as usize].actions[..];
         let mut passed = 0;
-        for event in run(&mut self.built, (self.sources, self.engine), id, subject).1 {
+        for event in run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).1 {
             match actions[event.tag as usize] {
                 Action::BeginMatch => out.push_part(subject, passed..event.at)?,
                 Action::EndMatch(arm) => {
@@ -285,7 +317,7 @@ impl<'a> Matchers<'a> {
     #[inline(never)]
     pub fn start_scan(&mut self, id: MatcherId, subject: &Value) {
         let first = self.events.len();
-        self.events.extend_from_slice(run(&mut self.built, (self.sources, self.engine), id, subject).1);
+        self.events.extend_from_slice(run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).1);
         self.scans.push(Scan { first, current: first..first, next: first, passed: 0 });
     }
 

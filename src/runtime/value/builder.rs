@@ -6,6 +6,7 @@ use std::ptr;
 use super::text::{MAX_LEN, PADDING, too_long};
 use super::{Value, View};
 use crate::formats::number;
+use crate::matcher::Substitution;
 use crate::runtime::stop::{Outcome, Stop};
 
 #[derive(Default)]
@@ -98,6 +99,20 @@ impl Builder {
         unsafe {
             copy_padded(text.first_byte().add(range.start), self.bytes.as_mut_ptr().add(end), len);
             self.bytes.set_len(end + len);
+        }
+        Ok(())
+    }
+
+    /// Goes a stretch at a time, so that the room for the worst case stays small.
+    #[inline(always)]
+    pub fn push_substituted(&mut self, text: &Value, substitution: &Substitution) -> Outcome {
+        const STRETCH: usize = 4 << 10;
+        let mut done = 0;
+        while done < text.text_len() {
+            let len = STRETCH.min(text.text_len() - done);
+            self.reserve(len * Substitution::MOST_GROWTH)?;
+            text.with_padding(|bytes| substitution.apply(&bytes[done..], len, &mut self.bytes));
+            done += len;
         }
         Ok(())
     }

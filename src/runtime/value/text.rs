@@ -18,9 +18,8 @@ use std::slice;
 
 use super::{Value, list};
 use crate::matcher::Matcher;
+pub use crate::matcher::PADDING;
 use crate::runtime::stop::{Outcome, Stop};
-
-pub const PADDING: usize = 64;
 
 /// The most bytes in one text.
 pub const MAX_LEN: usize = if usize::BITS > 32 { u32::MAX as usize } else { 1 << 30 };
@@ -207,9 +206,14 @@ impl Value {
 
     #[inline(always)]
     pub fn matched_by(&self, matcher: &mut Matcher) -> Option<u32> {
-        let readable = self.buffer().back.get() as usize + PADDING - self.start();
-        // SAFETY: all of it is initialised, and a matcher cannot reach the buffer to change it.
-        matcher.run(unsafe { slice::from_raw_parts(self.first_byte(), readable) }, self.text_len())
+        self.with_padding(|bytes| matcher.run(bytes, self.text_len()))
+    }
+
+    /// Shows the text and `PADDING` more bytes to a function that makes no text grow.
+    #[inline(always)]
+    pub(super) fn with_padding<T>(&self, read: impl FnOnce(&[u8]) -> T) -> T {
+        // SAFETY: all of it is initialised, and only growing a text or filling a block would change it.
+        read(unsafe { slice::from_raw_parts(self.first_byte(), self.text_len() + PADDING) })
     }
 
     /// The `N` bytes from `at`, which run on into unspecified ones past the end of the text.
@@ -331,7 +335,7 @@ impl Block {
 
     pub fn unfilled(&mut self) -> &mut [u8] {
         // SAFETY: it is initialised, and no text covers it. Reading it as padding takes a raw pointer, or the
-        // borrow in `matched_by`, which no caller that fills a block overlaps with this one.
+        // borrow in `with_padding`, which no caller that fills a block overlaps with this one.
         unsafe { slice::from_raw_parts_mut(self.filled.pointer(self.len()), self.capacity() - self.len()) }
     }
 

@@ -1,0 +1,75 @@
+//! Cranelift's functions, compiled for this processor and mapped as executable memory.
+
+use std::sync::OnceLock;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{AbiParam, BlockArg, Function, MemFlagsData, Signature, Value, types::I64};
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use memmap2::{Mmap, MmapMut};
+
+/// For every load and store: it is in bounds, and need not be aligned.
+pub const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// That of an `extern "sysv64"` function which takes so many words and gives one.
+pub fn signature(words: usize) -> Signature {
+    let word = AbiParam::new(I64);
+    Signature { params: vec![word; words], returns: vec![word], call_conv: CallConv::SystemV }
+}
+
+pub fn block_arguments(values: impl IntoIterator<Item = Value>) -> Vec<BlockArg> {
+    values.into_iter().map(BlockArg::Value).collect()
+}
+
+/// Absent on a processor without the vector and bit instructions that the code is planned around.
+fn processor() -> Option<&'static OwnedTargetIsa> {
+    static PROCESSOR: OnceLock<Option<OwnedTargetIsa>> = OnceLock::new();
+    let describe = || {
+        (is_x86_feature_detected!("sse4.2") && is_x86_feature_detected!("bmi1")).then_some(())?;
+        let mut flags = settings::builder();
+        // The code is written as it should come out, and the optimiser would add half to the wait for it.
+        flags.set("opt_level", &std::env::var("OPT").unwrap_or("none".into())).ok()?;
+        flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
+        flags.set("unwind_info", "false").ok()?;
+        cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
+    };
+    PROCESSOR.get_or_init(describe).as_ref()
+}
+
+/// One function, whose signature is a [`signature`].
+pub struct Executable(Mmap);
+
+impl Executable {
+    /// `write` starts in the entry block, and is given the arguments. Gives nothing where the processor or the
+    /// system's policy rules native code out.
+    pub fn compile<const WORDS: usize>(write: impl FnOnce(&mut FunctionBuilder, [Value; WORDS])) -> Option<Executable> {
+        let processor = processor()?;
+        let (mut function, mut scratch) = (Function::new(), FunctionBuilderContext::new());
+        function.signature = signature(WORDS);
+        let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let arguments = std::array::from_fn(|index| builder.block_params(entry)[index]);
+        let t0 = std::time::Instant::now(); //DEBUG
+        write(&mut builder, arguments);
+        builder.seal_all_blocks();
+        builder.finalize(processor.frontend_config());
+
+        let mut context = Context::for_function(function);
+        context.set_disasm(std::env::var_os("DISASM").is_some()); //DEBUG
+        let compiled = context.compile(&**processor, &mut ControlPlane::default()).map_err(|error| error.inner);
+        debug_assert!(compiled.is_ok(), "{:?}", compiled.err());
+        let code = compiled.ok().filter(|code| code.buffer.relocs().is_empty())?;
+        if std::env::var_os("STATS").is_some() { eprintln!("compiled {} bytes in {:?}\n{}", code.code_buffer().len(), t0.elapsed(), code.vcode.as_deref().unwrap_or("")); } //DEBUG
+        let mut memory = MmapMut::map_anon(code.code_buffer().len()).ok()?;
+        memory.copy_from_slice(code.code_buffer());
+        memory.make_exec().ok().map(Executable)
+    }
+
+    pub fn entry(&self) -> *const u8 {
+        self.0.as_ptr()
+    }
+}

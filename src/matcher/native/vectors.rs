@@ -1,0 +1,138 @@
+//! Tests of many bytes at once, in Cranelift's vectors, which have sixteen.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8X16, I16X8, I32, I64};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::FunctionBuilder;
+
+use crate::machine_code::MEMORY;
+use crate::matcher::stride::{ByteSet, Filter};
+
+const WIDTH: usize = 16;
+
+fn constant(code: &mut FunctionBuilder, bytes: [u8; WIDTH]) -> Value {
+    let constant = code.func.dfg.constants.insert(bytes[..].into());
+    code.ins().vconst(I8X16, constant)
+}
+
+fn load(code: &mut FunctionBuilder, address: Value, offset: usize) -> Value {
+    code.ins().load(I8X16, MEMORY, address, offset as i32)
+}
+
+/// Lane by lane, whether the byte is in a range of ASCII.
+fn within(code: &mut FunctionBuilder, bytes: Value, ranges: [(u8, u8); WIDTH]) -> Value {
+    if ranges.iter().all(|(first, last)| first == last) {
+        let only = constant(code, ranges.map(|range| range.0));
+        return code.ins().icmp(IntCC::Equal, bytes, only);
+    }
+    // Moves the range to the top of the signed bytes, which leaves one comparison.
+    let shift = constant(code, ranges.map(|(_, last)| 0x7f - last));
+    let below = constant(code, ranges.map(|(first, last)| 0x7e_u8.wrapping_sub(last - first)));
+    let shifted = code.ins().iadd(bytes, shift);
+    code.ins().icmp(IntCC::SignedGreaterThan, shifted, below)
+}
+
+/// Lane by lane, whether the byte is among these ASCII ones, by the shortest of three methods.
+fn among(code: &mut FunctionBuilder, bytes: Value, ascii: u128) -> Value {
+    const NIBBLE_STEPS: usize = 8;
+    let set = ByteSet::new(ascii, false);
+    let ranges = set.ranges();
+    let steps: usize = ranges.iter().map(|(first, last)| if first == last { 2 } else { 3 }).sum();
+    if steps > 3 && set.unlike.iter().all(|highs| highs.count_ones() <= 1) {
+        // The low half of a byte names the only member that it could be. A shuffle gives zero beyond ASCII.
+        let member = |low: usize| if set.unlike[low] == 0 { 0x80 } else { set.unlike[low].ilog2() << 4 | low as u32 };
+        let members = constant(code, std::array::from_fn(|low| member(low) as u8));
+        let named = code.ins().x86_pshufb(members, bytes);
+        return code.ins().icmp(IntCC::Equal, named, bytes);
+    }
+    if steps <= NIBBLE_STEPS {
+        let tests: Vec<_> = ranges.into_iter().map(|range| within(code, bytes, [range; WIDTH])).collect();
+        return tests.into_iter().reduce(|one, other| code.ins().bor(one, other)).unwrap_or_else(|| constant(code, [0; WIDTH]));
+    }
+    let little = MemFlagsData::new().with_endianness(Endianness::Little);
+    let (table, bits) = (constant(code, set.unlike), constant(code, std::array::from_fn(|high| 1 << (high % 8))));
+    let highs = code.ins().x86_pshufb(table, bytes);
+    let (pairs, four) = (code.ins().bitcast(I16X8, little, bytes), code.ins().iconst(I32, 4));
+    let shifted = code.ins().ushr(pairs, four);
+    let (shifted, seven) = (code.ins().bitcast(I8X16, little, shifted), constant(code, [7; WIDTH]));
+    let high = code.ins().band(shifted, seven);
+    let bit = code.ins().x86_pshufb(bits, high);
+    let shared = code.ins().band(highs, bit);
+    code.ins().icmp(IntCC::Equal, shared, bit)
+}
+
+fn members(code: &mut FunctionBuilder, bytes: Value, set: ByteSet) -> Value {
+    if !set.contains(0x80) {
+        return among(code, bytes, set.ascii());
+    }
+    let others = among(code, bytes, !set.ascii());
+    code.ins().bnot(others)
+}
+
+/// A bit for each of `width` bytes, from a test of each vector of them by its offset.
+fn mask(code: &mut FunctionBuilder, width: usize, test: impl Fn(&mut FunctionBuilder, usize) -> Value) -> Value {
+    let part = |offset| {
+        let lanes = test(code, offset);
+        let bits = code.ins().vhigh_bits(I64, lanes);
+        if offset == 0 { bits } else { code.ins().ishl_imm_u(bits, offset as i64) }
+    };
+    let mut parts: Vec<Value> = (0..width).step_by(WIDTH).map(part).collect();
+    while parts.len() > 1 {
+        parts = parts.chunks(2).map(|pair| code.ins().bor(pair[0], pair[1])).collect();
+    }
+    parts[0]
+}
+
+/// A bit for each of the 16, 32 or 64 bytes at an address, set if it is a stop that the filter lets pass.
+pub fn stops(code: &mut FunctionBuilder, address: Value, width: usize, set: ByteSet, filter: Option<&Filter>) -> Value {
+    let Some(filter) = filter else {
+        let is_inverted = set.contains(0x80);
+        let bits = mask(code, width, |code, offset| {
+            let bytes = load(code, address, offset);
+            among(code, bytes, if is_inverted { !set.ascii() } else { set.ascii() })
+        });
+        return if is_inverted { code.ins().bxor_imm_u(bits, (u64::MAX >> (64 - width)) as i64) } else { bits };
+    };
+    let firm = ByteSet::new(filter.firm.ascii() & set.ascii(), set.contains(0x80));
+    mask(code, width, |code, offset| {
+        let bytes = load(code, address, offset);
+        let mut likely = among(code, bytes, set.ascii() & !firm.ascii());
+        for probe in &filter.probes {
+            let ahead = load(code, address, offset + probe.offset);
+            let passes = members(code, ahead, probe.bytes);
+            likely = code.ins().band(likely, passes);
+        }
+        if firm.ranges().is_empty() {
+            return likely;
+        }
+        let certain = members(code, bytes, firm);
+        code.ins().bor(likely, certain)
+    })
+}
+
+/// For each stretch of the bytes at an address, whether all are in the ranges of their lanes.
+pub fn all_in_lanes(code: &mut FunctionBuilder, address: Value, lanes: &[&[(u8, u8)]]) -> Vec<Value> {
+    let test = |(offset, lanes): (usize, &[&[(u8, u8)]])| {
+        if lanes.len() <= 8 && lanes.iter().all(|ranges| matches!(ranges, [(first, last)] if first == last)) {
+            let wanted = lanes.iter().rev().fold(0, |word, ranges| word << 8 | i64::from(ranges[0].0));
+            let unused = 64 - 8 * lanes.len() as i64;
+            let word = code.ins().load(I64, MEMORY, address, offset as i32);
+            let word = code.ins().ishl_imm_u(word, unused);
+            return code.ins().icmp_imm_u(IntCC::Equal, word, wanted << unused);
+        }
+        let bytes = load(code, address, offset);
+        let nth = |n: usize| std::array::from_fn(|lane| lanes.get(lane).map_or((0, 0), |ranges| ranges[n % ranges.len()]));
+        let most = lanes.iter().map(|ranges| ranges.len()).max().unwrap_or(1);
+        let first = within(code, bytes, nth(0));
+        let accepted = (1..most).fold(first, |accepted, n| {
+            let more = within(code, bytes, nth(n));
+            code.ins().bor(accepted, more)
+        });
+        let (mut bits, wanted) = (code.ins().vhigh_bits(I32, accepted), (1 << lanes.len()) - 1);
+        if lanes.len() < WIDTH {
+            bits = code.ins().band_imm_u(bits, wanted);
+        }
+        code.ins().icmp_imm_u(IntCC::Equal, bits, wanted)
+    };
+    (0..).step_by(WIDTH).zip(lanes.chunks(WIDTH)).map(test).collect()
+}
