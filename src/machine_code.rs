@@ -4,7 +4,8 @@ use std::sync::OnceLock;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{AbiParam, BlockArg, Function, MemFlagsData, Signature, Value, types::I64};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{AbiParam, Block, BlockArg, Function, InstBuilder, JumpTableData, MemFlagsData, Signature, Value};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -21,6 +22,14 @@ pub fn signature(words: usize) -> Signature {
 
 pub fn block_arguments(values: impl IntoIterator<Item = Value>) -> Vec<BlockArg> {
     values.into_iter().map(BlockArg::Value).collect()
+}
+
+/// Jumps to the block with this number, or else to the last.
+pub fn jump_by_number(code: &mut FunctionBuilder, number: Value, blocks: &[Block]) {
+    let calls: Vec<_> = blocks.iter().map(|&block| code.func.dfg.block_call(block, &[])).collect();
+    let table = code.create_jump_table(JumpTableData::new(calls[calls.len() - 1], &calls[..calls.len() - 1]));
+    let number = code.ins().ireduce(I32, number);
+    code.ins().br_table(number, table);
 }
 
 /// Absent on a processor without the vector and bit instructions that the code is planned around.
@@ -42,9 +51,9 @@ fn processor() -> Option<&'static OwnedTargetIsa> {
 pub struct Executable(Mmap);
 
 impl Executable {
-    /// `write` starts in the entry block, and is given the arguments. Gives nothing where the processor or the
-    /// system's policy rules native code out.
-    pub fn compile<const WORDS: usize>(write: impl FnOnce(&mut FunctionBuilder, [Value; WORDS])) -> Option<Executable> {
+    /// `write` starts in the entry block, is given the arguments, and says whether to go ahead. There is no code
+    /// where the processor or the system's policy rules it out.
+    pub fn compile<const WORDS: usize>(write: impl FnOnce(&mut FunctionBuilder, [Value; WORDS]) -> bool) -> Option<Executable> {
         let processor = processor()?;
         let (mut function, mut scratch) = (Function::new(), FunctionBuilderContext::new());
         function.signature = signature(WORDS);
@@ -54,7 +63,7 @@ impl Executable {
         builder.switch_to_block(entry);
         let arguments = std::array::from_fn(|index| builder.block_params(entry)[index]);
         let t0 = std::time::Instant::now(); //DEBUG
-        write(&mut builder, arguments);
+        write(&mut builder, arguments).then_some(())?;
         builder.seal_all_blocks();
         builder.finalize(processor.frontend_config());
 

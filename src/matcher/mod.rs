@@ -9,7 +9,7 @@
 //! | `stride`, `leap`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
 //! | `scan`, `avx2`, `table` | the inner loop, its vector instructions, and the engine around it |
 //! | `native` | the table's busy part as machine code |
-//! | `substitution`, `line_ends` | two searches that need no automaton |
+//! | `substitution`, `line_starts` | two searches that need no automaton |
 //! | `flat`, `trees` | how elements lie among characters, and matching sequences that hold them |
 //! | `mismatch` | where a text left its type |
 
@@ -29,7 +29,7 @@ mod scan;
 pub mod short;
 mod stride;
 mod substitution;
-mod line_ends;
+mod line_starts;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -41,7 +41,7 @@ mod two_phase;
 use crate::pattern::Automaton;
 use log::Log;
 use native::Native;
-pub use line_ends::LineEnds;
+pub use line_starts::LineStarts;
 pub use substitution::Substitution;
 use table::{Limits, Table};
 use threads::Stepper;

@@ -3,16 +3,17 @@
 //! Every block starts at a position no greater than the subject's length, and reads at most `PADDING` bytes from
 //! there. That, and the test for room before events are written, is what makes the function safe to call.
 
+use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::FunctionBuilder;
 
 use super::call::{Compiled, FULL, GAVE_UP, NO_MATCH};
 use super::paths::{Edge, Next, Node, Paths, Position};
 use super::plan::{Action, Case, Run};
 use super::vectors;
-use crate::machine_code::{Executable, MEMORY, block_arguments};
+use crate::machine_code::{Executable, MEMORY, block_arguments, jump_by_number};
 use crate::matcher::alphabet::Alphabet;
 use crate::matcher::stride::{ByteSet, Filter};
 use crate::matcher::{Event, Places};
@@ -74,6 +75,7 @@ pub fn compile(paths: &Paths, alphabet: &Alphabet, places: Option<&Places>) -> O
             emitter.code.switch_to_block(block);
             emitter.finish(outcome, None);
         }
+        true
     })?;
     Some(Compiled::new(code, tables, places))
 }
@@ -99,16 +101,16 @@ impl<'e> Emitter<'e, '_> {
         self.code.block_params(block)[0]
     }
 
-    /// Goes on only if the condition holds.
-    fn require(&mut self, condition: Value, otherwise: Block) {
+    /// Goes on if the word is zero. Cranelift lays a branch's second target next, so that is always the likely one.
+    fn leave_if(&mut self, condition: Value, elsewhere: Block) {
         let next = self.code.create_block();
-        self.code.ins().brif(condition, next, &[], otherwise, &[]);
+        self.code.ins().brif(condition, elsewhere, &[], next, &[]);
         self.code.switch_to_block(next);
     }
 
     fn require_that(&mut self, left: Value, comparison: IntCC, right: Value, otherwise: Block) {
-        let holds = self.code.ins().icmp(comparison, left, right);
-        self.require(holds, otherwise);
+        let fails = self.code.ins().icmp(comparison.complement(), left, right);
+        self.leave_if(fails, otherwise);
     }
 
     /// Keeps a table for as long as the code lives, and gives its address.
@@ -238,8 +240,9 @@ impl<'e> Emitter<'e, '_> {
         self.require_that(end, UnsignedLessThanOrEqual, self.len, missed);
         let address = self.code.ins().iadd(self.subject, start.at);
         let lanes: Vec<_> = run.lanes.iter().map(|lane| &lane.0[..]).collect();
-        for holds in vectors::all_in_lanes(self.code, address, &lanes) {
-            self.require(holds, missed);
+        for (offset, lanes) in (0..).step_by(vectors::WIDTH).zip(lanes.chunks(vectors::WIDTH)) {
+            let differs = vectors::any_outside(self.code, address, offset, lanes);
+            self.leave_if(differs, missed);
         }
         let mut last = 0;
         for (offset, (_, edge)) in (0..).zip(&run.lanes) {
@@ -315,14 +318,7 @@ impl<'e> Emitter<'e, '_> {
             return self.jump(only, []);
         }
         let number = number_of_case(self);
-        self.jump_by_number(number, blocks);
-    }
-
-    fn jump_by_number(&mut self, number: Value, blocks: &[Block]) {
-        let calls: Vec<_> = blocks.iter().map(|&block| self.code.func.dfg.block_call(block, &[])).collect();
-        let table = self.code.create_jump_table(JumpTableData::new(calls[calls.len() - 1], &calls[..calls.len() - 1]));
-        let number = self.code.ins().ireduce(I32, number);
-        self.code.ins().br_table(number, table);
+        jump_by_number(self.code, number, blocks);
     }
 
     /// The position after a character beyond ASCII.
@@ -379,7 +375,7 @@ impl<'e> Emitter<'e, '_> {
         let others = self.code.create_block();
         self.code.ins().brif(rank, others, &[], blocks[0], &[]);
         self.code.switch_to_block(others);
-        self.jump_by_number(rank, &blocks);
+        jump_by_number(self.code, rank, &blocks);
         edges.iter().zip(blocks).for_each(|(&(edge, _), block)| self.follow_from(block, edge, registers, |_, _| after));
     }
 

@@ -132,11 +132,6 @@ impl Paths {
         self.keys[node].row
     }
 
-    pub fn saved(&self, node: usize) -> usize {
-        let saved = |&(_, position): &(u32, Position)| if let Position::Saved(index) = position { index + 1 } else { 0 };
-        self.keys[node].pending.iter().flatten().map(saved).max().unwrap_or(0)
-    }
-
     pub fn explored(&self) -> impl Iterator<Item = (usize, &Node)> {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.as_ref()?)))
     }

@@ -1,18 +1,24 @@
 //! Tests of many bytes at once, in Cranelift's vectors, which have sixteen.
 
+use cranelift_codegen::ir::InstructionData::UnaryConst;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8X16, I16X8, I32, I64};
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{Endianness, Inst, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
 
 use crate::machine_code::MEMORY;
 use crate::matcher::stride::{ByteSet, Filter};
 
-const WIDTH: usize = 16;
+pub const WIDTH: usize = 16;
 
+/// Loaded once in a block.
 fn constant(code: &mut FunctionBuilder, bytes: [u8; WIDTH]) -> Value {
-    let constant = code.func.dfg.constants.insert(bytes[..].into());
-    code.ins().vconst(I8X16, constant)
+    let wanted = code.func.dfg.constants.insert(bytes[..].into());
+    let loads_it = |&inst: &Inst| matches!(code.func.dfg.insts[inst], UnaryConst { constant_handle, .. } if constant_handle == wanted);
+    match code.current_block().and_then(|block| code.func.layout.block_insts(block).find(loads_it)) {
+        Some(inst) => code.func.dfg.first_result(inst),
+        None => code.ins().vconst(I8X16, wanted),
+    }
 }
 
 fn load(code: &mut FunctionBuilder, address: Value, offset: usize) -> Value {
@@ -110,29 +116,25 @@ pub fn stops(code: &mut FunctionBuilder, address: Value, width: usize, set: Byte
     })
 }
 
-/// For each stretch of the bytes at an address, whether all are in the ranges of their lanes.
-pub fn all_in_lanes(code: &mut FunctionBuilder, address: Value, lanes: &[&[(u8, u8)]]) -> Vec<Value> {
-    let test = |(offset, lanes): (usize, &[&[(u8, u8)]])| {
-        if lanes.len() <= 8 && lanes.iter().all(|ranges| matches!(ranges, [(first, last)] if first == last)) {
-            let wanted = lanes.iter().rev().fold(0, |word, ranges| word << 8 | i64::from(ranges[0].0));
-            let unused = 64 - 8 * lanes.len() as i64;
-            let word = code.ins().load(I64, MEMORY, address, offset as i32);
-            let word = code.ins().ishl_imm_u(word, unused);
-            return code.ins().icmp_imm_u(IntCC::Equal, word, wanted << unused);
-        }
-        let bytes = load(code, address, offset);
-        let nth = |n: usize| std::array::from_fn(|lane| lanes.get(lane).map_or((0, 0), |ranges| ranges[n % ranges.len()]));
-        let most = lanes.iter().map(|ranges| ranges.len()).max().unwrap_or(1);
-        let first = within(code, bytes, nth(0));
-        let accepted = (1..most).fold(first, |accepted, n| {
-            let more = within(code, bytes, nth(n));
-            code.ins().bor(accepted, more)
-        });
-        let (mut bits, wanted) = (code.ins().vhigh_bits(I32, accepted), (1 << lanes.len()) - 1);
-        if lanes.len() < WIDTH {
-            bits = code.ins().band_imm_u(bits, wanted);
-        }
-        code.ins().icmp_imm_u(IntCC::Equal, bits, wanted)
-    };
-    (0..).step_by(WIDTH).zip(lanes.chunks(WIDTH)).map(test).collect()
+/// Whether any of up to a vector of bytes is outside the ranges of its lane.
+pub fn any_outside(code: &mut FunctionBuilder, address: Value, offset: usize, lanes: &[&[(u8, u8)]]) -> Value {
+    if lanes.len() <= 8 && lanes.iter().all(|ranges| matches!(ranges, [(first, last)] if first == last)) {
+        let wanted = lanes.iter().rev().fold(0, |word, ranges| word << 8 | i64::from(ranges[0].0));
+        let word = code.ins().load(I64, MEMORY, address, offset as i32);
+        let different = code.ins().bxor_imm_u(word, wanted);
+        return code.ins().ishl_imm_u(different, 64 - 8 * lanes.len() as i64);
+    }
+    let bytes = load(code, address, offset);
+    let nth = |n: usize| std::array::from_fn(|lane| lanes.get(lane).map_or((0, 0), |ranges| ranges[n % ranges.len()]));
+    let most = lanes.iter().map(|ranges| ranges.len()).max().unwrap_or(1);
+    let first = within(code, bytes, nth(0));
+    let accepted = (1..most).fold(first, |accepted, n| {
+        let more = within(code, bytes, nth(n));
+        code.ins().bor(accepted, more)
+    });
+    let (mut bits, wanted) = (code.ins().vhigh_bits(I32, accepted), (1 << lanes.len()) - 1);
+    if lanes.len() < WIDTH {
+        bits = code.ins().band_imm_u(bits, wanted);
+    }
+    code.ins().icmp_imm_u(IntCC::NotEqual, bits, wanted)
 }
