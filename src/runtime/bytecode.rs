@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::builtins::{Borrowing, Consuming, Writing};
 use super::matching::Plan;
 use crate::check::parallel::Independent;
-use crate::check::program::{Arithmetic, Comparison, Decoding, Local, MatcherId, Shape, Update};
+use crate::check::program::{Arithmetic, Comparison, Decoding, Local, MatcherId, Shape, TextMatcher, Update};
 use crate::check::reading::{Expected, Stream, Unit};
 use crate::diagnostic::Span;
 
@@ -21,6 +21,8 @@ pub struct Code {
     pub statics: Vec<Constant>,
     /// The static slots that are variables.
     pub static_locals: foldhash::HashMap<Local, Slot>,
+    /// Numbered on from the program's own.
+    pub matchers: Vec<TextMatcher>,
     /// Indexed by `MatcherId`.
     pub plans: Vec<Plan>,
     /// Whether some loop reads the run's own inputs as CSV.
@@ -209,7 +211,7 @@ pub enum Op {
     IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     /// These five test whether there is a next item.
-    NextLine { when: bool, target: Target, to: Slot, spread: Option<Box<Spread>> },
+    NextLine { when: bool, target: Target, to: Slot, lines: Lines, spread: Option<Box<Spread>> },
     NextRecord { when: bool, target: Target, to: Slot, spread: Option<Box<Spread>> },
     NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
     NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
@@ -224,6 +226,16 @@ pub enum Op {
     Unreachable,
     /// Only while a routine is compiled.
     Label(Target),
+}
+
+/// Which lines a turn of a loop is given.
+#[derive(Clone, Copy, Debug)]
+pub enum Lines {
+    Each,
+    /// One or more, with line feeds between them.
+    Many,
+    /// One, but those before it may be left out if this matcher, given them all, does not stop at them.
+    Wanted(MatcherId),
 }
 
 /// How the turns of a loop over the input can be spread over threads.

@@ -3,6 +3,7 @@
 mod ahead;
 mod documents;
 mod layout;
+mod lines;
 mod records;
 mod rejects;
 mod streams;
@@ -26,6 +27,7 @@ pub use ahead::Front;
 use documents::Document;
 pub use documents::Validation;
 pub use layout::Layout;
+use lines::Listed;
 pub use records::Context;
 pub use rejects::{Rejected, Rejects};
 pub use streams::Walks;
@@ -64,6 +66,7 @@ pub struct Reader<'a> {
     unread: usize,
     /// Where the last line feed in the block ends, or 0.
     whole_lines_end: usize,
+    listed: Listed,
     /// The most that one read asks for.
     read_bytes: usize,
     /// What has been read for other threads, and comes before the rest of `decoder`.
@@ -103,6 +106,7 @@ impl<'a> Reader<'a> {
             block: Block::new(0)?,
             unread: 0,
             whole_lines_end: 0,
+            listed: Listed::default(),
             read_bytes: BLOCK_BYTES,
             ahead: Ahead::default(),
             spares: Vec::new(),
@@ -165,13 +169,6 @@ impl<'a> Reader<'a> {
     fn cut_line(&mut self, len: usize, terminator: usize) -> Value {
         let range = self.pass_line(len, terminator);
         self.block.text().subtext(range)
-    }
-
-    /// Puts the next line in `line`, if all of it has arrived.
-    #[inline(always)]
-    pub fn buffered_line(&mut self, line: &mut Value) -> bool {
-        let range = memchr::memchr(b'\n', self.rest()).map(|len| self.pass_line(len, 1));
-        range.map(|range| line.set_to_subtext(self.block.text(), range)).is_some()
     }
 
     pub fn next_line(&mut self, output: &mut Output) -> Outcome<Option<Value>> {
@@ -312,6 +309,7 @@ impl<'a> Reader<'a> {
 
     fn replace_block(&mut self, block: Block, unread: usize) {
         (self.unread, self.whole_lines_end) = (unread, 0);
+        self.listed.forget();
         let old = mem::replace(&mut self.block, block);
         if old.capacity() == BLOCK_BYTES {
             self.spares.insert(0, old);

@@ -1,11 +1,12 @@
 //! The interpreter. Frames lie end to end in one vector, so no script deepens the native stack.
 
 use super::builtins::{self, json, json_decode, number};
-use super::bytecode::{Callee, Code, Constant, Op, Query, Routine, Slot};
+use super::bytecode::{Callee, Code, Constant, Lines, Op, Query, Routine, Slot};
 use super::frame::Frame;
 use super::host::{Environment, Failure, FailureKind, Host};
 use super::input::{Context, Reader, Rejects, Returns, Walks};
 use super::matching::Matchers;
+use super::native::Native;
 use super::operations;
 use super::output::Output;
 use super::parallel::{self, Part};
@@ -35,7 +36,14 @@ pub struct Machine<'a, 'h> {
     pub statics: Vec<Value>,
     pub callers: Vec<Caller>,
     pub most_callers: usize,
-    matchers: Matchers<'a>,
+    /// The next op, and where the running routine's frame starts and how long it is, unless the interpreter has them.
+    pub next: usize,
+    pub base: usize,
+    size: usize,
+    /// How much more the script's loops may do before native code is tried.
+    pub fuel: u64,
+    pub native: Native,
+    pub matchers: Matchers<'a>,
     pub packer: Packer,
     pub input: Reader<'h>,
     pub walks: Walks<'a, 'h>,
@@ -91,13 +99,19 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         input.only_documents = code.reads_only_documents();
         input.dtds.clone_from(&program.dtds);
         input.read_at_most(host.jobs.batch_bytes.unwrap_or(usize::MAX));
+        let (native, fuel) = Native::new(host.engine);
         Ok(Machine {
+            next: 0,
+            base: 0,
+            size: 0,
+            fuel,
+            native,
             code,
             stack: vec![Value::NONE; code.main_frame],
             statics: code.statics.iter().map(value).collect::<Outcome<_>>()?,
             callers: Vec::new(),
             most_callers: host.limits.call_depth,
-            matchers: Matchers::new(&program.matchers, &code.plans, host.engine),
+            matchers: Matchers::new(program.matchers.iter().chain(&code.matchers).collect(), &code.plans, host.engine),
             packer: Packer::default(),
             input,
             walks: Walks::new(host.named_file, host.rejects),
@@ -111,14 +125,30 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
 
     /// A worker's machine is run once for each batch.
     pub fn run(&mut self) -> Box<Stop> {
+        (self.next, self.base, self.size) = (0, 0, self.code.main_frame);
+        loop {
+            if let Err(stop) = if self.fuel == 0 { self.run_hot() } else { self.interpret::<false>() } {
+                return stop;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn step(&mut self) -> Outcome {
+        self.interpret::<true>()
+    }
+
+    /// Takes one op, or else goes on until the fuel is used up.
+    #[inline(never)]
+    fn interpret<const ONE: bool>(&mut self) -> Outcome {
         let (ops, routines) = (&self.code.ops[..], &self.code.routines[..]);
         let mut stack_len = self.stack.len();
-        let (mut next, mut base, mut size) = (0, 0, self.code.main_frame);
+        let (mut next, mut base, mut size) = (self.next, self.base, self.size);
         macro_rules! attempt {
             ($outcome:expr) => {
                 match $outcome {
                     Ok(value) => value,
-                    Err(stop) => return self.locate(stop, next - 1),
+                    Err(stop) => return Err(self.locate(stop, next - 1)),
                 }
             };
         }
@@ -139,6 +169,18 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             };
         }
         let mut frame = current_frame!();
+        // In the ops that loops are made of. The amount is in proportion to the work of a usual turn.
+        macro_rules! burn {
+            ($amount:expr) => {
+                if !ONE {
+                    self.fuel = self.fuel.saturating_sub($amount);
+                    if self.fuel == 0 {
+                        next -= 1;
+                        break;
+                    }
+                }
+            };
+        }
         macro_rules! on_ints {
             ($operation:ident, $to:expr, $left:expr, $right:expr) => {{
                 let (left, right) = (frame.get($left).int(), frame.get($right).int());
@@ -158,7 +200,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
         // Likewise, a loop over options mostly starts by testing one.
         macro_rules! test_if_next {
             () => {
-                if let Op::IfNone { when, target, value } = ops[next] {
+                if !ONE && let Op::IfNone { when, target, value } = ops[next] {
                     next += 1;
                     jump_if!(frame.get(value).is_none() == when, target);
                 }
@@ -189,7 +231,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::Clear { register } => {
                     frame.set(register, Value::NONE);
-                    while let Op::Clear { register } = ops[next] {
+                    while !ONE && let Op::Clear { register } = ops[next] {
                         next += 1;
                         frame.set(register, Value::NONE);
                     }
@@ -253,7 +295,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::ParseInt { to, text } => {
                     let text = frame.get(text);
                     frame.set(to, attempt!(number::parse_int(text).ok_or_else(|| number::too_big(text, "an Int"))));
-                    if let Op::Add { to, left, right } = ops[next] {
+                    if !ONE && let Op::Add { to, left, right } = ops[next] {
                         next += 1;
                         on_ints!(Add, to, left, right);
                     }
@@ -334,7 +376,9 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Op::Match { subject, matcher, otherwise, ref arms } => {
                     let arm = self.matchers.run(matcher, frame.get(subject));
                     next = *arm.and_then(|arm| arms.get(arm as usize)).unwrap_or(&otherwise) as usize;
-                    bind_if_next!();
+                    if !ONE {
+                        bind_if_next!();
+                    }
                 }
                 Op::Bind { .. } => {
                     next -= 1;
@@ -342,6 +386,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::StartScan { subject, matcher } => self.matchers.start_scan(matcher, frame.get(subject)),
                 Op::NextMatch { rewriting, subject, matcher, done, ref arms } => {
+                    burn!(4);
                     let out = rewriting.then_some(&mut self.output.builder);
                     let arm = attempt!(self.matchers.next_match(matcher, frame.get(subject), arms, &self.statics, out));
                     next = arm.unwrap_or(done) as usize;
@@ -365,13 +410,21 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!((frame.get(left) == frame.get(right)) == when, target)
                 }
                 Op::IfInts { when, orderings, target, left, right } => {
+                    burn!(1);
                     jump_if!(orderings.include(frame.get(left).int().cmp(&frame.get(right).int())) == when, target);
                 }
                 Op::IfOrdered { when, orderings, target, left, right } => {
                     jump_if!(orderings.include(frame.get(left).compare(frame.get(right))) == when, target);
                 }
-                Op::NextLine { when, target, to, ref spread } => {
-                    let mut more = self.input.buffered_line(frame.register(to));
+                Op::NextLine { when, target, to, lines, ref spread } => {
+                    burn!(16);
+                    let line = frame.register(to);
+                    let mut more = self.input.listed_line(line)
+                        || match lines {
+                            Lines::Each => self.input.buffered_line(line),
+                            Lines::Many => self.input.buffered_lines(line),
+                            Lines::Wanted(search) => self.input.wanted_line(line, |lines| self.matchers.find(search, lines)),
+                        };
                     if !more {
                         if let Some(spread) = spread {
                             attempt!(self.spread(spread, base));
@@ -383,6 +436,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!(more == when, target);
                 }
                 Op::NextRecord { when, target, to, ref spread } => {
+                    burn!(16);
                     if let Some(spread) = spread.as_ref().filter(|_| !self.input.has_whole_line()) {
                         attempt!(self.spread(spread, base));
                     }
@@ -391,6 +445,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!(record.map(|record| frame.set(to, record)).is_some() == when, target);
                 }
                 Op::NextInt { when, target, to, cursor, end } => {
+                    burn!(1);
                     let number = frame.register(cursor).int();
                     let more = number < frame.get(end).int();
                     frame.set(cursor, number.wrapping_add(1));
@@ -398,12 +453,14 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     jump_if!(more == when, target);
                 }
                 Op::NextItem { when, target, to, cursor, source } => {
+                    burn!(1);
                     let at = frame.register(cursor).int() as usize;
                     let after = operations::next_item(&mut frame, to, source, at);
                     jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
                     test_if_next!();
                 }
                 Op::NextPair { when, target, to, cursor, sources } => {
+                    burn!(1);
                     let at = frame.register(cursor).int() as usize;
                     let after = operations::next_pair(&mut frame, to, sources, at);
                     jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
@@ -438,10 +495,15 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     frame = current_frame!();
                     frame.set(caller.to, value);
                 }
-                Op::Halt => return Box::new(Stop::Exit(0)),
+                Op::Halt => return Err(Box::new(Stop::Exit(0))),
                 Op::Unreachable | Op::Label(_) => unreachable!("some arm always applies"),
             }
+            if ONE {
+                break;
+            }
         }
+        (self.next, self.base, self.size) = (next, base, size);
+        Ok(())
     }
 
     #[cold]

@@ -91,6 +91,21 @@ enum Built<'a> {
 
 impl Built<'_> {
     #[inline(always)]
+    fn run(&mut self, subject: &Value) -> Option<u32> {
+        match self {
+            Built::Text(matcher) => subject.matched_by(matcher),
+            Built::Trees(matcher) => matcher.run(subject.bytes()),
+        }
+    }
+
+    /// For a `rewrite` or `scan`, which never fails.
+    #[inline(always)]
+    fn sweep(&mut self, subject: &Value) -> &[Event] {
+        self.run(subject);
+        self.events()
+    }
+
+    #[inline(always)]
     fn events(&self) -> &[Event] {
         match self {
             Built::Text(matcher) => matcher.events(),
@@ -111,7 +126,7 @@ struct Scan {
 }
 
 pub struct Matchers<'a> {
-    sources: &'a [TextMatcher],
+    sources: Vec<&'a TextMatcher>,
     plans: &'a [Plan],
     engine: Engine,
     built: Vec<Option<Built<'a>>>,
@@ -129,17 +144,13 @@ pub struct Matchers<'a> {
 }
 
 #[inline(always)]
-fn run<'m, 'a>(
+fn built<'m, 'a>(
     built: &'m mut [Option<Built<'a>>],
-    (sources, plans, engine): (&'a [TextMatcher], &[Plan], Engine),
+    (sources, plans, engine): (&[&'a TextMatcher], &[Plan], Engine),
     id: MatcherId,
-    subject: &Value,
-) -> (Option<u32>, &'m [Event]) {
+) -> &'m mut Built<'a> {
     let index = id.0 as usize;
-    match built[index].get_or_insert_with(|| build(&sources[index], &plans[index], engine)) {
-        Built::Text(matcher) => (subject.matched_by(matcher), matcher.events()),
-        Built::Trees(matcher) => (matcher.run(subject.bytes()), matcher.events()),
-    }
+    built[index].get_or_insert_with(|| build(sources[index], &plans[index], engine))
 }
 
 #[cold]
@@ -215,9 +226,8 @@ fn bind_in_trees(
 }
 
 impl<'a> Matchers<'a> {
-    pub fn new(sources: &'a [TextMatcher], plans: &'a [Plan], engine: Engine) -> Self {
+    pub fn new(sources: Vec<&'a TextMatcher>, plans: &'a [Plan], engine: Engine) -> Self {
         Matchers {
-            sources,
             plans,
             engine,
             built: sources.iter().map(|_| None).collect(),
@@ -228,6 +238,7 @@ impl<'a> Matchers<'a> {
             events: Vec::new(),
             positions: vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)],
             table: Table::default(),
+            sources,
         }
     }
 
@@ -243,7 +254,24 @@ impl<'a> Matchers<'a> {
     /// The arm that matches.
     #[inline(never)]
     pub fn run(&mut self, id: MatcherId, subject: &Value) -> Option<u32> {
-        run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).0
+        self.run_inline(id, subject)
+    }
+
+    #[inline(always)]
+    pub fn run_inline(&mut self, id: MatcherId, subject: &Value) -> Option<u32> {
+        built(&mut self.built, (&self.sources, self.plans, self.engine), id).run(subject)
+    }
+
+    /// Where a matcher passes its one tag, if it matches.
+    #[inline(never)]
+    pub fn find(&mut self, id: MatcherId, subject: &Value) -> Option<usize> {
+        let matcher = built(&mut self.built, (&self.sources, self.plans, self.engine), id);
+        matcher.run(subject).map(|_| matcher.events()[0].at)
+    }
+
+    /// Those of a matcher that has run, and keeps them.
+    pub fn places(&self, id: MatcherId) -> Option<&[usize]> {
+        if let Built::Text(matcher) = self.built[id.0 as usize].as_ref()? { matcher.places() } else { None }
     }
 
     #[inline(never)]
@@ -292,7 +320,7 @@ impl<'a> Matchers<'a> {
         out: &mut Builder,
     ) -> Outcome {
         let substitution = self.substitutions[id.0 as usize].get_or_insert_with(|| {
-            let source = Some(&self.sources[id.0 as usize]).filter(|source| source.trees.is_none())?;
+            let source = Some(self.sources[id.0 as usize]).filter(|source| source.trees.is_none())?;
             let arms: Vec<&[u8]> = arms.iter().map(|arm| statics[arm.index()].bytes()).collect();
             Substitution::new(&source.automaton, &arms, self.engine).map(Box::new)
         });
@@ -301,7 +329,7 @@ impl<'a> Matchers<'a> {
         }
         let actions = &self.plans[id.0 as usize].actions[..];
         let mut passed = 0;
-        for event in run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).1 {
+        for event in built(&mut self.built, (&self.sources, self.plans, self.engine), id).sweep(subject) {
             match actions[event.tag as usize] {
                 Action::BeginMatch => out.push_part(subject, passed..event.at)?,
                 Action::EndMatch(arm) => {
@@ -317,7 +345,7 @@ impl<'a> Matchers<'a> {
     #[inline(never)]
     pub fn start_scan(&mut self, id: MatcherId, subject: &Value) {
         let first = self.events.len();
-        self.events.extend_from_slice(run(&mut self.built, (self.sources, self.plans, self.engine), id, subject).1);
+        self.events.extend_from_slice(built(&mut self.built, (&self.sources, self.plans, self.engine), id).sweep(subject));
         self.scans.push(Scan { first, current: first..first, next: first, passed: 0 });
     }
 

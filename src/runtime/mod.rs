@@ -9,6 +9,8 @@ mod host;
 mod input;
 mod machine;
 mod matching;
+#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
+mod native;
 mod operations;
 mod output;
 mod parallel;

@@ -6,7 +6,7 @@
 //! construction starts, measured from the boundary.
 
 use std::io::{self, ErrorKind, Write};
-use std::mem;
+use std::mem::{self, offset_of};
 use std::time::{Duration, Instant};
 
 use super::host::{FailureKind, Streams};
@@ -64,6 +64,10 @@ impl Pace {
 }
 
 impl<'a> Output<'a> {
+    /// What `mark` and `print` use, for native code: the builder's bytes, the boundary and the threshold.
+    pub const FIELDS: [usize; 3] =
+        [offset_of!(Output, builder) + Builder::BYTES, offset_of!(Output, printed), offset_of!(Output, threshold)];
+
     pub fn new(stdout: &'a mut dyn Write, stderr: &'a mut dyn Write, streams: Streams) -> Self {
         Output {
             builder: Builder::default(),

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Destination, NONE, ZERO};
 use crate::check::program::{Builtin, Comparison, Expr, Local, Pattern, Source};
-use crate::runtime::bytecode::{Op, Orderings, Slot, Spread, Target};
+use crate::runtime::bytecode::{Lines, Op, Orderings, Slot, Spread, Target};
 
 impl Compiler<'_> {
     pub(super) fn choose(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr, destination: Destination) {
@@ -86,7 +86,9 @@ impl Compiler<'_> {
         match source {
             Source::Lines => {
                 self.mark_plain(to);
-                self.repeat_on_input(item, source, body, |target, spread| Op::NextLine { when, target, to, spread });
+                let (start, lines) = (self.draft.instructions.len(), Lines::Each);
+                self.repeat_on_input(item, source, body, |target, spread| Op::NextLine { when, target, to, lines, spread });
+                self.fuse_lines(start);
             }
             Source::Stream(stream, operands) => {
                 let [path, separator] = self.fixed_operands(operands);

@@ -135,7 +135,7 @@ impl Op {
     }
 
     /// For an op that either jumps or goes on: when it jumps, and where.
-    pub(super) fn condition(&mut self) -> Option<(&mut bool, &mut Target)> {
+    pub fn condition(&mut self) -> Option<(&mut bool, &mut Target)> {
         match self {
             Op::IfTrue { when, target, .. }
             | Op::IfNone { when, target, .. }
@@ -152,7 +152,7 @@ impl Op {
         }
     }
 
-    pub(super) fn targets(&mut self) -> Vec<&mut Target> {
+    pub fn targets(&mut self) -> Vec<&mut Target> {
         match self {
             Op::Jump { target } => vec![target],
             Op::Match { otherwise, arms, .. } => arms.iter_mut().chain([otherwise]).collect(),
@@ -161,7 +161,7 @@ impl Op {
         }
     }
 
-    pub(super) fn falls_through(&self) -> bool {
+    pub fn falls_through(&self) -> bool {
         !(self.leaves_frame() || matches!(self, Op::Jump { .. } | Op::Match { .. } | Op::NextMatch { .. }))
     }
 

@@ -10,6 +10,7 @@ mod control;
 mod expression;
 mod flow;
 mod needless;
+mod lines;
 mod ownership;
 mod pattern;
 mod spread;
@@ -134,6 +135,7 @@ impl<'p> Compiler<'p> {
             statics,
             static_locals: HashMap::default(),
             reads_csv: false,
+            matchers: Vec::new(),
             plans: program.matchers.iter().map(|matcher| pattern::plan(matcher, survey)).collect(),
         };
         Compiler {

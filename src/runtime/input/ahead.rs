@@ -249,6 +249,7 @@ impl Reader<'_> {
         (self.block, self.unread, self.whole_lines_end) =
             (block.open(task.lines.end), task.lines.start, task.lines.end);
         (self.line, self.drops_returns) = (task.lines_before.unwrap_or(0), task.origin.drops_returns);
+        self.listed.forget();
         self.name.clone_from(name);
         self.exhausted = false;
         hidden
@@ -257,6 +258,7 @@ impl Reader<'_> {
     /// The block that was lent, and the number of its last line if the reader was asked for more after that.
     pub fn give_back(&mut self, empty: Block) -> (Block, Option<u64>) {
         (self.unread, self.whole_lines_end) = (0, 0);
+        self.listed.forget();
         (mem::replace(&mut self.block, empty), self.exhausted.then_some(self.line))
     }
 }

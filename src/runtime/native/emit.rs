@@ -19,10 +19,10 @@ use crate::runtime::value::layout::{SIZE, VecFields};
 /// Handing an op over costs about as much as compiling one saves, so this many in ten must be compiled.
 const MIN_COMPILED_TENTHS: u64 = 4;
 
-pub struct Emitter<'e, 'f> {
+pub struct Emitter<'e, 'f, 'a, 'h> {
     pub code: &'e mut FunctionBuilder<'f>,
     /// As it is now, to be asked what will not change.
-    pub machine: &'e Machine<'e, 'e>,
+    pub machine: &'e Machine<'a, 'h>,
     /// The addresses of the machine and of the frame's first register.
     pub this: Word,
     pub registers: Word,
@@ -40,7 +40,7 @@ pub struct Emitter<'e, 'f> {
 }
 
 /// Gives nothing if too little would be gained.
-pub fn compile<'e>(machine: &'e Machine<'e, 'e>) -> Option<Executable> {
+pub fn compile(machine: &Machine) -> Option<Executable> {
     let seen = &machine.native.seen;
     Executable::compile(|code, [this, first]| {
         let blocks: Vec<_> = seen.iter().map(|seen| (seen.runs > 0).then(|| code.create_block())).collect();
@@ -75,7 +75,7 @@ pub fn compile<'e>(machine: &'e Machine<'e, 'e>) -> Option<Executable> {
     })
 }
 
-impl Emitter<'_, '_> {
+impl Emitter<'_, '_, '_, '_> {
     /// Says whether the op has a common case of its own.
     fn whole_op(&mut self, index: usize) -> bool {
         let (block, op) = (self.block_of(index), &self.machine.code.ops[index]);

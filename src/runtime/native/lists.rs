@@ -8,7 +8,7 @@ use super::slots::Words;
 use crate::runtime::bytecode::{Op, Slot};
 use crate::runtime::value::layout::{HEAD, INT, LIST, NOTHING, PAYLOAD, SIZE, TAG_BITS, VecFields};
 
-impl Emitter<'_, '_> {
+impl Emitter<'_, '_, '_, '_> {
     /// A list's words, and its length.
     fn list(&mut self, slot: Slot) -> (Words, Word) {
         let list = self.words(slot);

@@ -27,11 +27,11 @@ use crate::machine_code::Executable;
 use crate::matcher::Engine;
 use profile::Seen;
 
-/// The turns that loops take before the first profile. They cost about as much as compiling does.
-const WARM_TURNS: u64 = 8_000;
+/// What the interpreter burns before the first profile, which costs about as much as compiling does.
+const FIRST_FUEL: u64 = 200_000;
 /// The ops in the first profile. Each later one waits for four times as many ops that have no code.
 const FIRST_PROFILE: u64 = 4_000;
-const MAX_COMPILATIONS: u32 = 10;
+const EAGER_COMPILATIONS: u32 = 8;
 /// With more busy ops than this, compiling would be a wait that a user notices.
 const MAX_OPS: usize = 4_000;
 
@@ -43,54 +43,62 @@ pub struct Native {
     compiled: Vec<bool>,
     steps: u64,
     compilations: u32,
-    /// For tests: compile after a few ops, whether or not it pays.
+    /// For tests: compile as soon as an op is met again, whether or not it pays.
     is_eager: bool,
     /// Why an op that the code handed over stopped the run.
     stop: Option<Box<Stop>>,
 }
 
 impl Native {
-    /// With how many turns of its loops the interpreter takes before `run_hot`.
+    /// With the fuel that the interpreter has before `run_hot`.
     pub fn new(engine: Engine) -> (Native, u64) {
-        let turns = match engine {
-            Engine::Auto => WARM_TURNS,
+        let fuel = match engine {
+            Engine::Auto => FIRST_FUEL,
             Engine::Native => 0,
             Engine::Table | Engine::Portable | Engine::TwoPhase => u64::MAX,
         };
-        (Native { is_eager: engine == Engine::Native, ..Native::default() }, turns)
+        (Native { is_eager: engine == Engine::Native, ..Native::default() }, fuel)
     }
 
-    fn profile_length(&self) -> u64 {
-        if self.is_eager { 4 << (self.compilations / 2) } else { FIRST_PROFILE << (2 * self.compilations).min(12) }
+    fn is_due(&self, op: usize) -> bool {
+        if self.is_eager && self.compilations < EAGER_COMPILATIONS {
+            return self.seen[op].runs > 0;
+        }
+        self.steps >= FIRST_PROFILE << (2 * self.compilations).min(12)
     }
 }
 
 impl Machine<'_, '_> {
-    /// Runs on until the script stops, or until it is better left to the interpreter.
+    /// Runs on until the script stops, or until it is better left to the interpreter, which then has more fuel.
     pub fn run_hot(&mut self) -> Outcome {
         self.native.seen.resize(self.code.ops.len(), Seen::default());
-        loop {
+        while self.fuel == 0 {
             let next = self.next;
             if self.native.compiled.get(next) == Some(&true) {
                 calls::enter(self)?;
-                continue;
-            }
-            self.native.seen[next].observe(&self.code.ops[next], &Frame::new(&mut self.stack[self.base..], &self.statics));
-            self.step()?;
-            self.native.steps += 1;
-            if self.native.steps >= self.native.profile_length() && !self.compile() {
-                return Ok(());
+            } else if self.native.is_due(next) {
+                self.compile();
+            } else {
+                let frame = Frame::new(&mut self.stack[self.base..], &self.statics);
+                self.native.seen[next].observe(&self.code.ops[next], &frame);
+                self.native.steps += 1;
+                self.step()?;
             }
         }
+        Ok(())
     }
 
     #[cold]
-    fn compile(&mut self) -> bool {
-        let compiled: Vec<bool> = self.native.seen.iter().map(|seen| seen.runs > 0).collect();
-        let is_allowed = self.native.compilations < MAX_COMPILATIONS && compiled.iter().filter(|&&it| it).count() <= MAX_OPS;
-        self.native.code = is_allowed.then(|| emit::compile(self)).flatten();
-        self.native.compiled = if self.native.code.is_some() { compiled } else { Vec::new() };
-        (self.native.steps, self.native.compilations) = (0, self.native.compilations + 1);
-        self.native.code.is_some()
+    fn compile(&mut self) {
+        let busy: Vec<bool> = self.native.seen.iter().map(|seen| seen.runs > 0).collect();
+        let code = (busy.iter().filter(|&&it| it).count() <= MAX_OPS).then(|| emit::compile(self)).flatten();
+        let native = &mut self.native;
+        (native.steps, native.compilations) = (0, native.compilations + 1);
+        (native.compiled, native.code) = (busy, code);
+        if native.code.is_none() {
+            // A later part of the script may fare better.
+            (native.seen, native.compiled) = Default::default();
+            self.fuel = FIRST_FUEL << (4 * native.compilations).min(40);
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::check::program::Arithmetic;
 use crate::runtime::bytecode::{Orderings, Slot};
 use crate::runtime::value::layout::{FLOAT, INT};
 
-impl Emitter<'_, '_> {
+impl Emitter<'_, '_, '_, '_> {
     pub fn on_ints(&mut self, operation: Arithmetic, to: Slot, left: Slot, right: Slot) {
         let (left, right) = (self.payload(left), self.payload(right));
         let (result, overflows) = match operation {

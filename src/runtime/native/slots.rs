@@ -18,7 +18,7 @@ pub struct Words {
     pub payload: Word,
 }
 
-impl<'e> Emitter<'e, '_> {
+impl<'e> Emitter<'e, '_, '_, '_> {
     /// Not `Constant::None`, which static variables start as.
     pub fn constant_in(&self, slot: Slot) -> Option<&'e Constant> {
         slot.is_static().then(|| &self.machine.code.statics[slot.index()]).filter(|it| !matches!(it, Constant::None))

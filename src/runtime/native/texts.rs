@@ -38,7 +38,7 @@ enum Writing<'e> {
     Int(Slot),
 }
 
-impl<'e> Emitter<'e, '_> {
+impl<'e> Emitter<'e, '_, '_, '_> {
     /// The address and length of a slot's text.
     pub fn text(&mut self, slot: Slot) -> (Word, Word) {
         let text = self.words(slot);

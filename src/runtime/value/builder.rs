@@ -31,6 +31,9 @@ unsafe fn copy_padded(from: *const u8, to: *mut u8, len: usize) {
 }
 
 impl Builder {
+    /// The offset of its `Vec`, for native code.
+    pub const BYTES: usize = std::mem::offset_of!(Builder, bytes);
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.bytes.len()

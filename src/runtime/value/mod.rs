@@ -10,6 +10,8 @@
 
 mod builder;
 mod evacuate;
+#[cfg(all(feature = "native", target_arch = "x86_64"))]
+pub mod layout;
 mod list;
 mod map;
 mod opaque;

@@ -305,6 +305,8 @@ pub struct Block {
 
 impl Block {
     pub const MAX_CAPACITY: usize = MAX_LEN;
+    /// The offset of `text`, for native code.
+    pub const TEXT: usize = std::mem::offset_of!(Block, filled);
 
     pub fn new(capacity: usize) -> Outcome<Block> {
         // SAFETY: all of it is initialised.

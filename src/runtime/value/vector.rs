@@ -16,6 +16,9 @@ pub(super) struct Items {
 }
 
 impl Items {
+    /// The offset of `values`, for native code.
+    pub const VALUES: usize = std::mem::offset_of!(Items, values);
+
     #[inline(always)]
     pub fn values(&self) -> &Vec<Value> {
         &self.values
