@@ -64,11 +64,16 @@ impl Alphabet {
         self.first_wide
     }
 
+    /// The first and last code point of each interval beyond ASCII, and its column.
+    pub fn wide_intervals(&self) -> impl Iterator<Item = (u32, u32, usize)> {
+        let lasts = self.intervals.iter().skip(1).map(|interval| interval.0 - 1).chain([char::MAX.into()]);
+        self.intervals.iter().zip(lasts).map(|(&(first, column), last)| (first, last, column as usize))
+    }
+
     /// The column of each code point below `end`, as `of_wide` gives it, if every column fits in a byte.
     pub fn wide_columns(&self, end: u32) -> Option<Box<[u8]>> {
         let mut columns = Vec::with_capacity(end as usize);
-        let ends = self.intervals.iter().skip(1).map(|interval| interval.0.min(end)).chain([end]);
-        self.intervals.iter().zip(ends).for_each(|(&(_, column), end)| columns.resize(end as usize, column as u8));
+        self.wide_intervals().for_each(|(_, last, column)| columns.resize(end.min(last + 1) as usize, column as u8));
         (self.width() <= 1 << u8::BITS && columns.len() == end as usize).then(|| columns.into())
     }
 

@@ -73,27 +73,41 @@ impl Avx2 {
 }
 
 /// Each turn copies a window, keeps what comes before its first change or else all but its last byte, and replaces
-/// the byte after that. So the only branch that depends on the text is at its end.
+/// the byte after that. So no branch depends on the text until the last window, whose changes are read off one mask.
 ///
 /// # Safety
 /// `len + PADDING` bytes can be read at `from`, and `len * LONGEST + PADDING` written at `out`.
 #[target_feature(enable = "avx2,bmi1")]
 unsafe fn substitute(substitution: &Substitution, from: *const u8, len: usize, out: *mut u8) -> usize {
     let (mut read, mut written) = (0, 0);
-    loop {
-        // SAFETY: `read` is at most `len`, and no byte that has been read became more than `LONGEST`.
-        unsafe {
+    // SAFETY: `read` is at most `len`, and no byte that has been read became more than `LONGEST`.
+    unsafe {
+        let copy = |read: usize, written: usize| {
             let window = &*from.add(read).cast::<[u8; PADDING]>();
             out.add(written).cast::<[u8; PADDING]>().write(*window);
-            let kept = (members_of_two(&substitution.changed, window) | 1 << (PADDING - 1)).trailing_zeros() as usize;
-            if kept >= len - read {
-                return written + len - read;
-            }
-            let entry = substitution.entries[usize::from(window[kept])];
-            out.add(written + kept).cast::<[u8; LONGEST + 1]>().write(entry);
-            (read, written) = (read + kept + 1, written + kept + usize::from(entry[LONGEST]));
+            window
+        };
+        let replace = |read: usize, written: usize| {
+            let entry = &substitution.entries[usize::from(*from.add(read))];
+            out.add(written).cast::<[u8; LONGEST + 1]>().write(*entry);
+            (read + 1, written + usize::from(entry[LONGEST]))
+        };
+        let mut changes = members_of_two(&substitution.changed, copy(read, written));
+        while len - read >= PADDING {
+            let kept = (changes | 1 << (PADDING - 1)).trailing_zeros() as usize;
+            (read, written) = replace(read + kept, written + kept);
+            changes = members_of_two(&substitution.changed, copy(read, written));
+        }
+        let last = read;
+        changes &= (1 << (len - read)) - 1;
+        while changes != 0 {
+            let at = last + changes.trailing_zeros() as usize;
+            (read, written) = replace(at, written + at - read);
+            copy(read, written);
+            changes &= changes - 1;
         }
     }
+    written + len - read
 }
 
 /// Writes the offsets of the line feeds, counting from `first`, and gives their number. `ends` has room for two

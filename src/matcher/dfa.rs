@@ -183,7 +183,11 @@ impl Dfa {
 
     /// Whether a byte is known to leave a state as it is.
     pub fn idles(&self, row: Row, byte: u8) -> bool {
-        *self.cell(row, self.alphabet.of_byte(byte)) == Cell::silent(self.facts[self.number(row)].link)
+        self.idles_in(row, self.alphabet.of_byte(byte))
+    }
+
+    pub fn idles_in(&self, row: Row, column: usize) -> bool {
+        *self.cell(row, column) == Cell::silent(self.facts[self.number(row)].link)
     }
 
     /// A cell, worked out now if it is missing.

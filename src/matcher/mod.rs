@@ -5,7 +5,7 @@
 //! | `graph`, `threads` | what one character does to an ordered list of threads |
 //! | `two_phase` | the engine that needs nothing more |
 //! | `alphabet`, `dfa`, `budget` | the same steps, remembered in a table of bounded size |
-//! | `log` | from what a run of the table wrote down to the winner's tags |
+//! | `log`, `places` | from what a run of the table wrote down to the winner's tags, and from those to spans |
 //! | `stride`, `leap`, `tune` | ways to take many bytes at once, chosen from a sample of the input |
 //! | `scan`, `avx2`, `table` | the inner loop, its vector instructions, and the engine around it |
 //! | `native` | the table's busy part as machine code |
@@ -25,6 +25,7 @@ mod log;
 pub mod mismatch;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
 mod native;
+mod places;
 mod scan;
 pub mod short;
 mod stride;
@@ -42,6 +43,7 @@ use crate::pattern::Automaton;
 use log::Log;
 use native::Native;
 pub use line_starts::LineStarts;
+pub use places::{ABSENT, Columns, Places, Rows};
 pub use substitution::Substitution;
 use table::{Limits, Table};
 use threads::Stepper;
@@ -77,24 +79,6 @@ pub struct Event {
 /// With this many bytes after a subject, a run is faster.
 pub const PADDING: usize = 64;
 
-/// Where the winning path last passed each tag.
-pub struct Places {
-    /// Has one more than there are tags. A tag that was not passed keeps what it had, unless it is optional.
-    by_tag: Box<[usize]>,
-    optional: Box<[u32]>,
-}
-
-impl Places {
-    /// The place of an optional tag that was not passed.
-    pub const ABSENT: usize = usize::MAX;
-
-    #[inline]
-    fn set(&mut self, events: &[Event]) {
-        self.optional.iter().for_each(|&tag| self.by_tag[tag as usize] = Places::ABSENT);
-        events.iter().for_each(|event| self.by_tag[event.tag as usize] = event.at);
-    }
-}
-
 /// An automaton made ready to run, with its scratch space.
 pub struct Matcher {
     stepper: Stepper,
@@ -111,9 +95,7 @@ impl Matcher {
     }
 
     /// One that gives `places` and not `events`, which is quicker.
-    pub fn for_places(automaton: &Automaton, optional: Box<[u32]>, engine: Engine) -> Matcher {
-        assert!(optional.iter().all(|&tag| tag as usize <= automaton.tags.len()));
-        let places = Places { by_tag: vec![0; automaton.tags.len() + 1].into(), optional };
+    pub fn for_places(automaton: &Automaton, places: Places, engine: Engine) -> Matcher {
         Matcher { places: Some(places), ..Matcher::new(automaton, engine) }
     }
 
@@ -133,8 +115,7 @@ impl Matcher {
 
     #[inline(always)]
     fn run_natively(&mut self, bytes: &[u8], len: usize) -> Option<Option<u32>> {
-        let places = self.places.as_mut().map_or(&mut [][..], |places| &mut places.by_tag);
-        self.native.as_ref()?.run(bytes, len, &mut self.log, places)
+        self.native.as_ref()?.run(bytes, len, &mut self.log, self.places.as_mut())
     }
 
     #[inline(never)]
@@ -176,9 +157,9 @@ impl Matcher {
         self.log.events()
     }
 
-    /// Likewise, as [`Places`], if it keeps those. They do not move while the matcher lives.
+    /// Likewise, if it keeps places.
     #[inline]
-    pub fn places(&self) -> Option<&[usize]> {
-        self.places.as_ref().map(|places| &places.by_tag[..])
+    pub fn places(&self) -> Option<&Places> {
+        self.places.as_ref()
     }
 }

@@ -12,7 +12,7 @@ impl Native {
         Native
     }
 
-    pub fn run(&self, _: &[u8], _: usize, _: &mut Log, _: &mut [usize]) -> Option<Option<u32>> {
+    pub fn run(&self, _: &[u8], _: usize, _: &mut Log, _: Option<&mut Places>) -> Option<Option<u32>> {
         None
     }
 

@@ -57,6 +57,15 @@ impl<'a> Frame<'a> {
         unsafe { &mut *self.registers.add(slot.index()) }
     }
 
+    /// A register, and a slot that is not that register.
+    #[inline(always)]
+    pub fn register_and_other(&mut self, register: Slot, other: Slot) -> (&mut Value, &Value) {
+        assert!(other.is_static() || other.index() != register.index());
+        let other: *const Value = self.get(other);
+        // SAFETY: it is in bounds, and is not what is borrowed exclusively.
+        (self.register(register), unsafe { &*other })
+    }
+
     #[inline(always)]
     pub fn take(&mut self, slot: Slot) -> Value {
         if slot.is_last_use() { self.register(slot).take() } else { self.get(slot).clone() }

@@ -507,7 +507,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     #[cold]
-    fn locate(&self, mut stop: Box<Stop>, at: usize) -> Box<Stop> {
+    pub fn locate(&self, mut stop: Box<Stop>, at: usize) -> Box<Stop> {
         // A failure that has its place already is the input's, and one of input or output is not the script's.
         if let Stop::Failure(failure @ Failure { kind: FailureKind::Run | FailureKind::Limit, place: None, .. }) =
             &mut *stop

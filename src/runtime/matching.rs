@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::bytecode::{ScanArm, Slot, Target};
-use super::columns::{Columns, Table};
+use super::columns::Columns;
 use super::frame::Frame;
 use super::stop::Outcome;
 use super::value::{Builder, Value};
 use crate::check::program::{MatcherId, TextMatcher};
-use crate::matcher::{Engine, Event, Matcher, Places, Substitution, TreeMatcher, Validator};
+use crate::matcher::{Engine, Event, Matcher, Places, Rows, Substitution, TreeMatcher, Validator};
 use crate::pattern::Automaton;
 
 /// How a matcher's events become values. A level is an index into the `levels` of a `Bind` op.
@@ -27,9 +27,14 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Whether the last place of each tag is all that its binders need.
-    pub fn needs_only_places(&self) -> bool {
-        !self.in_trees && self.actions.iter().all(|action| matches!(action, Action::Nothing))
+    /// What the matcher may keep in place of its events, if that is all that the binders need.
+    fn places(&self) -> Option<Places> {
+        let mut columns = self.columns.iter().flatten().map(|columns| columns.tags.clone());
+        let (only, more) = (columns.next(), columns.next());
+        let sweeps = self.actions.iter().any(|action| matches!(action, Action::BeginMatch | Action::EndMatch(_)));
+        let optional = self.texts.iter().flatten().filter(|(_, capture)| capture.optional).map(|it| it.1.close);
+        let suffice = !(self.in_trees || self.fills_lists || sweeps || more.is_some());
+        suffice.then(|| Places::new(self.actions.len() + 1, optional.collect(), only))
     }
 }
 
@@ -61,7 +66,7 @@ pub struct Capture {
 }
 
 impl Capture {
-    pub const ABSENT: usize = Places::ABSENT;
+    pub const ABSENT: usize = crate::matcher::ABSENT;
 
     #[inline(always)]
     fn forget(self, positions: &mut [usize]) {
@@ -140,7 +145,7 @@ pub struct Matchers<'a> {
     events: Vec<Event>,
     /// Where each tag was last seen, and one place more for the tags that an automaton has no path to.
     positions: Vec<usize>,
-    table: Table,
+    rows: Rows,
 }
 
 #[inline(always)]
@@ -157,11 +162,7 @@ fn built<'m, 'a>(
 #[inline(never)]
 fn build<'a>(source: &'a TextMatcher, plan: &Plan, engine: Engine) -> Built<'a> {
     match &source.trees {
-        None if plan.needs_only_places() => {
-            let optional = plan.texts.iter().flatten().filter(|(_, capture)| capture.optional);
-            let closes = optional.map(|(_, capture)| capture.close).collect();
-            Built::Text(Box::new(Matcher::for_places(&source.automaton, closes, engine)))
-        }
+        None if let Some(places) = plan.places() => Built::Text(Box::new(Matcher::for_places(&source.automaton, places, engine))),
         None => Built::Text(Box::new(Matcher::new(&source.automaton, engine))),
         Some(trees) => Built::Trees(Box::new(TreeMatcher::new(trees, engine))),
     }
@@ -237,7 +238,7 @@ impl<'a> Matchers<'a> {
             passed: 0..0,
             events: Vec::new(),
             positions: vec![0; plans.iter().map(|plan| plan.actions.len() + 1).max().unwrap_or(0)],
-            table: Table::default(),
+            rows: Rows::default(),
             sources,
         }
     }
@@ -270,7 +271,7 @@ impl<'a> Matchers<'a> {
     }
 
     /// Those of a matcher that has run, and keeps them.
-    pub fn places(&self, id: MatcherId) -> Option<&[usize]> {
+    pub fn places(&self, id: MatcherId) -> Option<&Places> {
         if let Built::Text(matcher) = self.built[id.0 as usize].as_ref()? { matcher.places() } else { None }
     }
 
@@ -285,7 +286,11 @@ impl<'a> Matchers<'a> {
     ) -> Outcome {
         let events = match (self.scans.last(), &self.built[id.0 as usize]) {
             (_, Some(Built::Text(matcher))) if let Some(places) = matcher.places() => {
-                bind_texts(&self.plans[id.0 as usize].texts[arm as usize], places, levels, subject, frame);
+                let plan = &self.plans[id.0 as usize];
+                if let (Some(rows), [columns]) = (places.rows(), &plan.columns[arm as usize][..]) {
+                    columns.gather(rows, subject, levels, frame.reborrow())?;
+                }
+                bind_texts(&plan.texts[arm as usize], places.by_tag(), levels, subject, frame);
                 return Ok(());
             }
             (Some(scan), _) if scanning => &self.events[scan.current.clone()],
@@ -303,14 +308,15 @@ impl<'a> Matchers<'a> {
             return bind_in_trees(texts, positions, levels, subject, frame);
         }
         for columns in &plan.columns[arm as usize] {
-            columns.gather(events, subject, levels, &mut self.table, frame.reborrow())?;
+            self.rows.fill(&columns.tags, events);
+            columns.gather(&self.rows, subject, levels, frame.reborrow())?;
         }
         bind_texts(texts, positions, levels, subject, frame);
         Ok(())
     }
 
     /// Writes the subject, with each match replaced by its arm's constant.
-    #[inline(never)]
+    #[inline(always)]
     pub fn rewrite(
         &mut self,
         id: MatcherId,
@@ -319,6 +325,14 @@ impl<'a> Matchers<'a> {
         statics: &[Value],
         out: &mut Builder,
     ) -> Outcome {
+        match &self.substitutions[id.0 as usize] {
+            Some(Some(substitution)) => out.push_substituted(subject, substitution),
+            _ => self.rewrite_by_events(id, subject, arms, statics, out),
+        }
+    }
+
+    #[inline(never)]
+    fn rewrite_by_events(&mut self, id: MatcherId, subject: &Value, arms: &[Slot], statics: &[Value], out: &mut Builder) -> Outcome {
         let substitution = self.substitutions[id.0 as usize].get_or_insert_with(|| {
             let source = Some(self.sources[id.0 as usize]).filter(|source| source.trees.is_none())?;
             let arms: Vec<&[u8]> = arms.iter().map(|arm| statics[arm.index()].bytes()).collect();

@@ -12,11 +12,11 @@ use cranelift_frontend::FunctionBuilder;
 use super::call::{Compiled, FULL, GAVE_UP, NO_MATCH};
 use super::paths::{Edge, Next, Node, Paths, Position};
 use super::plan::{Action, Case, Run};
+use super::stops::Stops;
 use super::vectors;
 use crate::machine_code::{Executable, MEMORY, block_arguments, jump_by_number};
 use crate::matcher::alphabet::Alphabet;
-use crate::matcher::stride::{ByteSet, Filter};
-use crate::matcher::{Event, Places};
+use crate::matcher::{ABSENT, Columns, Event, Places};
 
 /// With more cases than this, the unlikely ones go through a jump table.
 const MAX_TESTS: usize = 8;
@@ -27,7 +27,7 @@ const DECODED: u32 = 0x2_0000;
 #[derive(Clone)]
 struct Registers {
     at: Value,
-    /// Where the next event goes, unless only places are kept.
+    /// Where the next event or this row goes, if the matcher has either.
     log: Option<Value>,
     saved: Vec<Value>,
 }
@@ -38,10 +38,11 @@ struct Emitter<'e, 'f> {
     alphabet: &'e Alphabet,
     subject: Value,
     len: Value,
-    /// The places or the events, and the end of the room for events.
+    places: Option<&'e Places>,
+    /// The addresses of the places by tag, and of the start and end of the room for events or rows.
+    by_tag: Value,
     out: Value,
     limit: Value,
-    keeps_events: bool,
     blocks: Vec<Option<Block>>,
     waiting: Vec<usize>,
     /// The blocks that only return something.
@@ -56,17 +57,19 @@ pub fn compile(paths: &Paths, alphabet: &Alphabet, places: Option<&Places>) -> O
     let mut writes = paths.explored().flat_map(|(_, node)| &node.edges).flat_map(|edge| &edge.writes);
     assert!(places.is_none_or(|places| writes.all(|&(tag, _)| (tag as usize) < places.by_tag.len())));
     let mut tables = Vec::new();
-    let code = Executable::compile(|code, [subject, len, out, limit]| {
+    let code = Executable::compile(|code, [subject, len, by_tag, out, limit]| {
         for &tag in places.iter().flat_map(|places| &places.optional) {
-            let absent = code.ins().iconst(I64, Places::ABSENT as i64);
-            code.ins().store(MEMORY, absent, out, place_of(tag));
+            let absent = code.ins().iconst(I64, ABSENT as i64);
+            code.ins().store(MEMORY, absent, by_tag, place_of(tag));
         }
-        let keeps_events = places.is_none();
-        let start = Registers { at: code.ins().iconst(I64, 0), log: keeps_events.then_some(out), saved: Vec::new() };
+        let start = Registers { at: code.ins().iconst(I64, 0), log: has_log(places).then_some(out), saved: Vec::new() };
         let (blocks, tables) = (vec![None; paths.nodes.len()], &mut tables);
         let (waiting, exits, columns) = Default::default();
         let mut emitter =
-            Emitter { code, paths, alphabet, subject, len, out, limit, keeps_events, blocks, waiting, exits, tables, columns };
+            Emitter { code, paths, alphabet, subject, len, places, by_tag, out, limit, blocks, waiting, exits, tables, columns };
+        if let Some((columns, _)) = places.and_then(|places| places.rows.as_ref()) {
+            emitter.begin_row(columns, out);
+        }
         emitter.enter(0, start);
         while let Some(index) = emitter.waiting.pop() {
             emitter.node(index);
@@ -78,6 +81,10 @@ pub fn compile(paths: &Paths, alphabet: &Alphabet, places: Option<&Places>) -> O
         true
     })?;
     Some(Compiled::new(code, tables, places))
+}
+
+fn has_log(places: Option<&Places>) -> bool {
+    places.is_none_or(|places| places.rows.is_some())
 }
 
 fn place_of(tag: u32) -> i32 {
@@ -151,7 +158,7 @@ impl<'e> Emitter<'e, '_> {
         block
     }
 
-    /// Returns the outcome, below the bytes of the events.
+    /// Returns the outcome, below the bytes of the events or rows.
     fn finish(&mut self, outcome: u32, log: Option<Value>) {
         let mut result = self.code.ins().iconst(I64, i64::from(outcome));
         if let Some(log) = log {
@@ -166,7 +173,7 @@ impl<'e> Emitter<'e, '_> {
         let (paths, block) = (self.paths, self.blocks[index].expect("it has been entered"));
         let node = paths.nodes[index].as_ref().expect("only explored nodes are entered");
         self.code.switch_to_block(block);
-        let (fixed, saved) = self.code.block_params(block).split_at(1 + usize::from(self.keeps_events));
+        let (fixed, saved) = self.code.block_params(block).split_at(1 + usize::from(has_log(self.places)));
         let mut registers = Registers { at: fixed[0], log: fixed.get(1).copied(), saved: saved.to_vec() };
         if node.takes_shortcut {
             registers.at = self.shortcut(registers.at);
@@ -177,7 +184,7 @@ impl<'e> Emitter<'e, '_> {
         }
         let width = node.skip_width();
         if let Some(width) = width {
-            registers.at = self.skip(registers.at, width, node.stops, node.filter.as_ref());
+            registers.at = self.skip(registers.at, width, &node.stops);
         }
         let ended = self.block_for(&node.edges[0], node.ended);
         self.require_that(registers.at, UnsignedLessThan, self.len, ended);
@@ -186,12 +193,12 @@ impl<'e> Emitter<'e, '_> {
     }
 
     /// The first stop, or else some position from the subject's length on.
-    fn skip(&mut self, from: Value, width: usize, stops: ByteSet, filter: Option<&Filter>) -> Value {
+    fn skip(&mut self, from: Value, width: usize, stops: &Stops) -> Value {
         let (again, found) = (self.block_with(1), self.code.create_block());
         self.jump(again, [from]);
         let at = self.arrive(again);
         let address = self.code.ins().iadd(self.subject, at);
-        let mask = vectors::stops(self.code, address, width, stops, filter);
+        let mask = vectors::stops(self.code, address, width, stops);
         let distance = self.code.ins().ctz(mask);
         let (stop, next) = (self.code.ins().iadd(at, distance), self.code.ins().iadd_imm_u(at, width as i64));
         // One test for a stop and for the end, or stops in the padding would make it unpredictable.
@@ -208,7 +215,7 @@ impl<'e> Emitter<'e, '_> {
         let shortcut = self.paths.shortcut.as_ref().expect("a node takes it");
         let mut end = self.len;
         if shortcut.ends.ascii() != 0 {
-            let stop = self.skip(from, WIDTH, shortcut.ends, None);
+            let stop = self.skip(from, WIDTH, &Stops::exactly(shortcut.ends));
             end = self.code.ins().umin(stop, self.len);
         }
         let landed = self.block_with(1);
@@ -223,7 +230,7 @@ impl<'e> Emitter<'e, '_> {
             let taken = self.code.ins().umin(left, width);
             let (start, unused) = (self.code.ins().isub(before, taken), self.code.ins().isub(width, taken));
             let address = self.code.ins().iadd(self.subject, start);
-            let exits = vectors::stops(self.code, address, WIDTH, shortcut.exits, None);
+            let exits = vectors::stops(self.code, address, WIDTH, &Stops::exactly(shortcut.exits));
             let exits = self.code.ins().ishl(exits, unused);
             self.code.ins().brif(exits, found, &[], again, &block_arguments([start]));
             self.code.switch_to_block(found);
@@ -425,21 +432,57 @@ impl<'e> Emitter<'e, '_> {
             Position::End => len,
             Position::Saved(index) => registers.saved[index],
         };
-        let mut log = registers.log;
-        if let Some(first) = log.filter(|_| !edge.writes.is_empty()) {
-            let end = self.code.ins().iadd_imm_u(first, (edge.writes.len() * size_of::<Event>()) as i64);
-            let full = self.exit(FULL);
-            self.require_that(end, UnsignedLessThanOrEqual, self.limit, full);
-            for (offset, &(tag, position)) in (0..).step_by(size_of::<Event>()).zip(&edge.writes) {
-                let tag = self.code.ins().iconst(I32, i64::from(tag));
-                self.code.ins().store(MEMORY, tag, first, offset + std::mem::offset_of!(Event, tag) as i32);
-                self.code.ins().store(MEMORY, value(position), first, offset + std::mem::offset_of!(Event, at) as i32);
-            }
-            log = Some(end);
-        } else {
-            edge.writes.iter().for_each(|&(tag, it)| _ = self.code.ins().store(MEMORY, value(it), self.out, place_of(tag)));
-        }
+        let writes: Vec<_> = edge.writes.iter().map(|&(tag, position)| (tag, value(position))).collect();
         let saved = if let Next::Node(_, saved) = &edge.next { saved.iter().copied().map(value).collect() } else { Vec::new() };
-        (registers.log, registers.saved) = (log, saved);
+        registers.saved = saved;
+        let Some(places) = self.places else {
+            return registers.log = registers.log.map(|log| self.write_events(&writes, log));
+        };
+        for (tag, at) in writes {
+            match (&places.rows, registers.log) {
+                (Some((columns, _)), Some(row)) if tag == columns.end_iteration => {
+                    let next = self.code.ins().iadd_imm_u(row, row_bytes(columns));
+                    self.begin_row(columns, next);
+                    registers.log = Some(next);
+                }
+                (Some((columns, _)), Some(row)) if let Some(half) = columns.half_of(tag) => {
+                    self.code.ins().store(MEMORY, at, row, place_of(half as u32));
+                }
+                _ => _ = self.code.ins().store(MEMORY, at, self.by_tag, place_of(tag)),
+            }
+        }
     }
+
+    /// Gives the end of so many bytes of the room, and goes on only if they are there.
+    fn require_room(&mut self, from: Value, bytes: i64) -> Value {
+        let (end, full) = (self.code.ins().iadd_imm_u(from, bytes), self.exit(FULL));
+        self.require_that(end, UnsignedLessThanOrEqual, self.limit, full);
+        end
+    }
+
+    /// Gives where the next event goes.
+    fn write_events(&mut self, events: &[(u32, Value)], first: Value) -> Value {
+        if events.is_empty() {
+            return first;
+        }
+        let end = self.require_room(first, (events.len() * size_of::<Event>()) as i64);
+        for (offset, &(tag, at)) in (0..).step_by(size_of::<Event>()).zip(events) {
+            let tag = self.code.ins().iconst(I32, i64::from(tag));
+            self.code.ins().store(MEMORY, tag, first, offset + std::mem::offset_of!(Event, tag) as i32);
+            self.code.ins().store(MEMORY, at, first, offset + std::mem::offset_of!(Event, at) as i32);
+        }
+        end
+    }
+
+    fn begin_row(&mut self, columns: &Columns, row: Value) {
+        self.require_room(row, row_bytes(columns));
+        for (column, _) in (0..).zip(&columns.binders).filter(|(_, (_, is_optional))| *is_optional) {
+            let absent = self.code.ins().iconst(I64, ABSENT as i64);
+            self.code.ins().store(MEMORY, absent, row, place_of(2 * column + 1));
+        }
+    }
+}
+
+fn row_bytes(columns: &Columns) -> i64 {
+    (columns.binders.len() * size_of::<[usize; 2]>()) as i64
 }

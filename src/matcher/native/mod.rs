@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `paths`, `greedy` | the nodes that the sample visits, and a shortcut through `.*` |
+//! | `paths`, `stops`, `greedy` | the nodes that the sample visits, what they skip, and a shortcut through `.*` |
 //! | `plan` | skips, runs and the order of tests, and whether they beat the table |
 //! | `emit`, `vectors` | Cranelift's instructions |
 //! | `call` | running the result |
@@ -16,6 +16,7 @@ mod emit;
 mod greedy;
 mod paths;
 mod plan;
+mod stops;
 mod vectors;
 
 use super::Places;
@@ -24,7 +25,7 @@ use super::log::Log;
 use super::threads::Stepper;
 use call::Compiled;
 
-/// The bytes that the table reads before the first sample. Each later one waits twice as long.
+/// The bytes that the table reads before the first sample. Each later one waits longer.
 const FIRST_WAIT: usize = 2 << 20;
 /// Starting a run costs about as much as reading this many bytes.
 const RUN_BYTES: usize = 64;
@@ -52,7 +53,7 @@ impl Native {
 
     /// The arm that matches, unless the table must say. The tags go to `places` if the matcher keeps those.
     #[inline(always)]
-    pub fn run(&self, bytes: &[u8], len: usize, log: &mut Log, places: &mut [usize]) -> Option<Option<u32>> {
+    pub fn run(&self, bytes: &[u8], len: usize, log: &mut Log, places: Option<&mut Places>) -> Option<Option<u32>> {
         self.compiled.as_ref()?.run(bytes, len, log, places)
     }
 
@@ -74,7 +75,7 @@ impl Native {
     #[cold]
     pub fn compile(&mut self, dfa: &mut Dfa, stepper: &mut Stepper, places: Option<&Places>) -> bool {
         let t0 = std::time::Instant::now(); //DEBUG
-        let (paths, pays) = plan::best_paths(dfa, stepper, &self.sample);
+        let (paths, pays) = plan::best_paths(dfa, stepper, &self.sample, self.samples_taken);
         if std::env::var_os("STATS").is_some() { eprintln!("planned in {:?}", t0.elapsed()); } //DEBUG
         if pays || self.is_eager {
             self.compiled = emit::compile(&paths, &dfa.alphabet, places);
@@ -83,7 +84,8 @@ impl Native {
         if self.samples_taken == MAX_SAMPLES {
             (self.until_sample, self.sample) = (usize::MAX, Vec::new());
         } else if !self.is_eager {
-            self.until_sample = FIRST_WAIT << if pays { self.samples_taken } else { self.samples_taken + 5 };
+            let is_hopeless = !pays && !paths.is_cut_short();
+            self.until_sample = FIRST_WAIT << (self.samples_taken + if is_hopeless { 5 } else { 1 });
         }
         self.is_eager
     }

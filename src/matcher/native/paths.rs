@@ -11,21 +11,23 @@
 use indexmap::IndexSet;
 
 use super::greedy::Shortcut;
+use super::stops::Stops;
 use crate::matcher::alphabet::LEAD;
 use crate::matcher::dfa::{Dfa, Link, Row, Target};
 use crate::matcher::log::Lineage;
-use crate::matcher::stride::{ByteSet, Filter};
+use crate::matcher::stride::ByteSet;
 use crate::matcher::threads::{Stepper, decode};
 
-/// The most nodes that are compiled.
-const MAX_NODES: usize = 400;
+/// The most nodes that are explored at first, and how many transitions the DFA may work out for each.
+const FIRST_NODES: usize = 400;
+const WORK_PER_NODE: usize = 40;
 /// In one node.
 const MAX_SAVED: usize = 24;
 const MAX_PENDING: usize = 400;
 /// A DFA with no more nodes than this is compiled whole, whatever the sample visits.
 const FEW_NODES: usize = 24;
-/// Exploring stops when it has made the DFA work out this many transitions.
-const MAX_WORK: usize = 10_000;
+/// Giving up on a subject this long costs so much that more nodes count as few.
+const LONG_SUBJECT: usize = 1 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Position {
@@ -72,9 +74,7 @@ pub struct Node {
     pub edge_of: Vec<usize>,
     /// Whether it tells characters beyond ASCII apart. If not, they are all in the column `LEAD`.
     pub decodes: bool,
-    /// The bytes that do not leave it as it is, and which of them may be passed over all the same.
-    pub stops: ByteSet,
-    pub filter: Option<Filter>,
+    pub stops: Stops,
     /// How often the sample took each column, and ended here.
     pub taken: Vec<usize>,
     pub ended: usize,
@@ -91,27 +91,23 @@ pub struct Paths {
     pub shortcut: Option<Shortcut>,
     /// How many of the sample's subjects gave up.
     pub given_up: usize,
-    explored: usize,
+    /// Its subjects are long, so it should seldom give up.
+    pub is_thorough: bool,
+    nodes_left: usize,
     last_work: usize,
 }
 
 /// Some subjects, each with whether it is whole.
 pub type Sample = [(Vec<u8>, bool)];
 
-impl Node {
-    fn stay(&self, subject: &[u8], from: usize) -> usize {
-        let stops = |&at: &usize| {
-            self.stops.contains(subject[at]) && self.filter.as_ref().is_none_or(|filter| filter.passes(subject, at))
-        };
-        (from..subject.len()).find(stops).unwrap_or(subject.len()) - from
-    }
-}
-
 impl Paths {
-    pub fn of(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample, shortcut: Option<Shortcut>) -> Paths {
+    /// `effort` counts the samples before this one: a matcher that has run for longer can wait for more.
+    pub fn of(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample, effort: u32, shortcut: Option<Shortcut>) -> Paths {
         let start = Key { row: dfa.row(dfa.start), pending: vec![Vec::new()], is_guess: false };
-        let (keys, last_work) = ([start].into_iter().collect(), dfa.work + MAX_WORK);
-        let mut paths = Paths { keys, nodes: vec![None], shortcut, given_up: 0, explored: 0, last_work };
+        let nodes_left = FIRST_NODES * if effort == 0 { 1 } else { 8 };
+        let (keys, last_work) = ([start].into_iter().collect(), dfa.work + WORK_PER_NODE * nodes_left);
+        let is_thorough = sample.iter().map(|(subject, _)| subject.len()).sum::<usize>() > LONG_SUBJECT * sample.len();
+        let mut paths = Paths { keys, nodes: vec![None], shortcut, given_up: 0, is_thorough, nodes_left, last_work };
         for (subject, is_whole) in sample {
             let gave_up = paths.walk(dfa, stepper, subject, *is_whole).is_none();
             paths.given_up += usize::from(gave_up);
@@ -119,13 +115,23 @@ impl Paths {
         paths
     }
 
-    /// Explores the nodes that the sample missed, if they are few.
+    /// Explores the nodes that the sample missed, if they are few. If not, explores those that lead straight back.
     pub fn complete(&mut self, dfa: &mut Dfa, stepper: &mut Stepper) {
-        let mut node = 0;
-        while node < self.nodes.len() && self.nodes.len() <= FEW_NODES {
+        let few = if self.is_thorough { 6 * FEW_NODES } else { FEW_NODES };
+        let (mut node, known) = (0, self.nodes.len());
+        while node < self.nodes.len() && (self.nodes.len() <= few || node < known) {
+            let (count, is_new) = (self.nodes.len(), self.nodes[node].is_none());
             self.explore(dfa, stepper, node);
+            if is_new && self.nodes.len() > count.max(few) {
+                self.nodes[node] = None;
+            }
             node += 1;
         }
+    }
+
+    /// Whether a later and larger effort would explore more.
+    pub fn is_cut_short(&self) -> bool {
+        self.nodes_left == 0
     }
 
     pub fn row(&self, node: usize) -> Row {
@@ -143,7 +149,7 @@ impl Paths {
             self.explore(dfa, stepper, index);
             let node = self.nodes[index].as_mut()?;
             let shortcut = self.shortcut.as_ref().filter(|_| node.takes_shortcut);
-            let stay = shortcut.map_or_else(|| node.stay(subject, at), |it| it.landing(subject, at) - at);
+            let stay = shortcut.map_or_else(|| node.stops.stay(subject, at), |it| it.landing(subject, at) - at);
             node.stays.push(stay);
             at += stay;
             let mut edge = 0;
@@ -172,8 +178,8 @@ impl Paths {
 
     #[inline]
     fn explore(&mut self, dfa: &mut Dfa, stepper: &mut Stepper, index: usize) {
-        if self.nodes[index].is_none() && self.explored < MAX_NODES && dfa.work < self.last_work {
-            self.explored += 1;
+        if self.nodes[index].is_none() && self.nodes_left > 0 {
+            self.nodes_left = if dfa.work < self.last_work { self.nodes_left - 1 } else { 0 };
             self.nodes[index] = Some(self.node(dfa, stepper, &self.keys[index].clone()));
         }
     }
@@ -184,8 +190,7 @@ impl Paths {
             edges: Vec::new(),
             edge_of: vec![0; width],
             decodes: false,
-            stops: ByteSet::new(u128::MAX, true),
-            filter: None,
+            stops: Stops::exactly(ByteSet::new(u128::MAX, true)),
             taken: vec![0; width],
             ended: 0,
             stays: Vec::new(),
@@ -212,8 +217,7 @@ impl Paths {
             node.edge_of[column] = known[index].1;
         }
         node.edges = edges.into_iter().collect();
-        node.stops = ByteSet::of(|byte| !dfa.idles(key.row, byte), !dfa.idles(key.row, 0xc2));
-        node.filter = dfa.filter(key.row).cloned();
+        node.stops = Stops::of(dfa, key.row, node.decodes);
         node
     }
 

@@ -18,9 +18,12 @@ const TABLE_STRIDE: usize = 25;
 const MAX_RANK: usize = 4;
 
 /// The cheapest paths, with a shortcut or without, and whether they beat the table.
-pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) -> (Paths, bool) {
-    let mut best = Paths::of(dfa, stepper, sample, None);
-    let on_table = best.explored().map(|(_, node)| node.cost_on_table()).sum::<usize>();
+pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample, effort: u32) -> (Paths, bool) {
+    let mut best = Paths::of(dfa, stepper, sample, effort, None);
+    // The table has no quick way past characters beyond ASCII that it must tell apart.
+    let wide = || sample.iter().flat_map(|(subject, _)| subject).filter(|&&byte| byte >= 0xc0).count();
+    let decoding = if best.explored().any(|(_, node)| node.decodes) { TABLE_STRIDE * wide() } else { 0 };
+    let on_table = decoding + best.explored().map(|(_, node)| node.cost_on_table()).sum::<usize>();
     let cost = |paths: &Paths| {
         let natively: usize = paths.explored().map(|(_, node)| node.cost()).sum();
         natively + paths.given_up * (MISPREDICTION + 2 * on_table / sample.len())
@@ -32,7 +35,7 @@ pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) -> (Pat
     let shortcuts: Vec<_> = leaders.into_iter().filter_map(|it| Shortcut::through(dfa, stepper, it)).take(2).collect();
     for shortcut in shortcuts {
         for rank in 1..=MAX_RANK {
-            let paths = Paths::of(dfa, stepper, sample, Some(Shortcut { rank, ..shortcut.clone() }));
+            let paths = Paths::of(dfa, stepper, sample, effort, Some(Shortcut { rank, ..shortcut.clone() }));
             let suffices = paths.given_up == 0;
             if cost(&paths) < cost(&best) {
                 best = paths;
@@ -43,7 +46,8 @@ pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) -> (Pat
         }
     }
     best.complete(dfa, stepper);
-    let pays = cost(&best) < on_table;
+    // The table has costs that are not counted, such as reading its log backwards.
+    let pays = cost(&best) < on_table + on_table / 4;
     if std::env::var_os("STATS").is_some() { eprintln!("{} nodes, cost {} against {on_table}, {} subjects, {} gave up, shortcut {:?}", best.explored().count(), cost(&best), sample.len(), best.given_up, best.shortcut.as_ref().map(|it| it.rank)); } //DEBUG
     (best, pays)
 }
@@ -51,13 +55,13 @@ pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) -> (Pat
 impl Node {
     /// How many bytes a turn of its vector skip reads, unless it is quicker to take them singly.
     pub fn skip_width(&self) -> Option<usize> {
-        let is_unknown = self.stays.is_empty() && self.stops.ascii().count_ones() < 64;
-        if !(self.filter.is_some() || is_unknown || self.cost_singly() > VECTOR_SKIP * self.stays.len()) {
+        let is_unknown = self.stays.is_empty() && self.stops.bytes.ascii().count_ones() < 64;
+        if !(self.stops.filter.is_some() || is_unknown || self.cost_singly() > VECTOR_SKIP * self.stays.len()) {
             return None;
         }
         let is_enough = |&width: &usize| 16 * self.stays.iter().filter(|&&stay| stay >= width).count() <= self.stays.len();
-        // A filter reads ahead, and must stay within the padding.
-        Some([16, 32].into_iter().find(is_enough).unwrap_or(if self.filter.is_some() { 32 } else { 64 }))
+        // What reads ahead must stay within the padding.
+        Some([16, 32].into_iter().find(is_enough).unwrap_or(if self.stops.reads_ahead() { 32 } else { 64 }))
     }
 
     /// The loop's branch is predicted where a stay has the usual length.
@@ -150,11 +154,11 @@ impl Paths {
             None if ascii == 0 && !beyond => {}
             None => cases.push(Case { bytes: ByteSet::new(ascii, beyond), action, count }),
         };
-        let possible = if has_skipped { node.stops } else { ByteSet::new(u128::MAX, true) };
+        let possible = if has_skipped { node.stops.bytes } else { ByteSet::new(u128::MAX, true) };
         let mut counts = vec![0; node.edges.len()];
         (LEAD + 1..alphabet.first_wide()).for_each(|column| counts[node.edge_of[column]] += node.taken[column]);
         for ((edge, bytes), count) in node.edges.iter().zip(node.bytes(alphabet)).zip(counts) {
-            let idled = if has_skipped || bytes & !node.stops.ascii() == 0 { 0 } else { node.stays.iter().sum() };
+            let idled = if has_skipped || bytes & !node.stops.bytes.ascii() == 0 { 0 } else { node.stays.iter().sum() };
             add(Action::Take(self.resolved(edge)), bytes & possible.ascii(), false, count + idled);
         }
         let wide = match self.resolved(&node.edges[node.edge_of[LEAD]]) {
@@ -177,7 +181,7 @@ impl Paths {
                 && (run.lanes.is_empty() || otherwise == run.otherwise);
             let otherwise = if is_exact { otherwise } else { &GIVE_UP };
             any_missed |= missed;
-            if run.lanes.len() == LANES || (any_missed && otherwise.next == Next::GiveUp) {
+            if run.lanes.len() == LANES || ((any_missed || self.is_thorough) && otherwise.next == Next::GiveUp) {
                 break;
             }
             run.lanes.push((ranges, edge));
@@ -188,7 +192,7 @@ impl Paths {
     }
 
     fn lane(&self, index: usize, alphabet: &Alphabet) -> Option<Lane<'_>> {
-        let node = self.nodes[index].as_ref().filter(|node| !node.takes_shortcut && node.filter.is_none())?;
+        let node = self.nodes[index].as_ref().filter(|node| !node.takes_shortcut && node.stops.filter.is_none())?;
         let counts = node.counts();
         let mut onward = (0..counts.len()).filter(|&it| counts[it] > 0 && matches!(node.edges[it].next, Next::Node(..)));
         let (Some(main), None) = (onward.next(), onward.next()) else { return None };

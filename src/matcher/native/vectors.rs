@@ -6,8 +6,9 @@ use cranelift_codegen::ir::types::{I8X16, I16X8, I32, I64};
 use cranelift_codegen::ir::{Endianness, Inst, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
 
+use super::stops::{Blocks, Stops};
 use crate::machine_code::MEMORY;
-use crate::matcher::stride::{ByteSet, Filter};
+use crate::matcher::stride::ByteSet;
 
 pub const WIDTH: usize = 16;
 
@@ -47,24 +48,21 @@ fn among(code: &mut FunctionBuilder, bytes: Value, ascii: u128) -> Value {
     if steps > 3 && set.unlike.iter().all(|highs| highs.count_ones() <= 1) {
         // The low half of a byte names the only member that it could be. A shuffle gives zero beyond ASCII.
         let member = |low: usize| if set.unlike[low] == 0 { 0x80 } else { set.unlike[low].ilog2() << 4 | low as u32 };
-        let members = constant(code, std::array::from_fn(|low| member(low) as u8));
-        let named = code.ins().x86_pshufb(members, bytes);
+        let named = look_up(code, std::array::from_fn(|low| member(low) as u8), bytes);
         return code.ins().icmp(IntCC::Equal, named, bytes);
     }
     if steps <= NIBBLE_STEPS {
         let tests: Vec<_> = ranges.into_iter().map(|range| within(code, bytes, [range; WIDTH])).collect();
-        return tests.into_iter().reduce(|one, other| code.ins().bor(one, other)).unwrap_or_else(|| constant(code, [0; WIDTH]));
+        return any(code, tests);
     }
-    let little = MemFlagsData::new().with_endianness(Endianness::Little);
-    let (table, bits) = (constant(code, set.unlike), constant(code, std::array::from_fn(|high| 1 << (high % 8))));
-    let highs = code.ins().x86_pshufb(table, bytes);
-    let (pairs, four) = (code.ins().bitcast(I16X8, little, bytes), code.ins().iconst(I32, 4));
-    let shifted = code.ins().ushr(pairs, four);
-    let (shifted, seven) = (code.ins().bitcast(I8X16, little, shifted), constant(code, [7; WIDTH]));
-    let high = code.ins().band(shifted, seven);
-    let bit = code.ins().x86_pshufb(bits, high);
+    let (highs, high) = (look_up(code, set.unlike, bytes), high_halves(code, bytes, 7));
+    let bit = look_up(code, std::array::from_fn(|high| 1 << (high % 8)), high);
     let shared = code.ins().band(highs, bit);
     code.ins().icmp(IntCC::Equal, shared, bit)
+}
+
+fn any(code: &mut FunctionBuilder, tests: Vec<Value>) -> Value {
+    tests.into_iter().reduce(|one, other| code.ins().bor(one, other)).unwrap_or_else(|| constant(code, [0; WIDTH]))
 }
 
 fn members(code: &mut FunctionBuilder, bytes: Value, set: ByteSet) -> Value {
@@ -89,30 +87,63 @@ fn mask(code: &mut FunctionBuilder, width: usize, test: impl Fn(&mut FunctionBui
     parts[0]
 }
 
-/// A bit for each of the 16, 32 or 64 bytes at an address, set if it is a stop that the filter lets pass.
-pub fn stops(code: &mut FunctionBuilder, address: Value, width: usize, set: ByteSet, filter: Option<&Filter>) -> Value {
-    let Some(filter) = filter else {
-        let is_inverted = set.contains(0x80);
+/// The high half of each byte, less the bits that are not kept.
+fn high_halves(code: &mut FunctionBuilder, bytes: Value, kept: u8) -> Value {
+    let little = MemFlagsData::new().with_endianness(Endianness::Little);
+    let (pairs, four) = (code.ins().bitcast(I16X8, little, bytes), code.ins().iconst(I32, 4));
+    let shifted = code.ins().ushr(pairs, four);
+    let (shifted, kept) = (code.ins().bitcast(I8X16, little, shifted), constant(code, [kept; WIDTH]));
+    code.ins().band(shifted, kept)
+}
+
+fn look_up(code: &mut FunctionBuilder, table: [u8; WIDTH], indexes: Value) -> Value {
+    let table = constant(code, table);
+    code.ins().x86_pshufb(table, indexes)
+}
+
+/// Lane by lane, whether a character of one of the blocks starts there.
+fn starts_in(code: &mut FunctionBuilder, firsts: Value, seconds: Value, blocks: &Blocks) -> Value {
+    let fifteen = constant(code, [15; WIDTH]);
+    let (lows, highs) = (code.ins().band(firsts, fifteen), high_halves(code, firsts, 15));
+    let [short, long] = [(blocks.short, 12), (blocks.long, 14)].map(|(table, first_high)| {
+        let half = |high| if high == first_high { 0x0f } else if high == first_high + 1 { 0xf0 } else { 0 };
+        let (bits, halves) = (look_up(code, table, lows), look_up(code, std::array::from_fn(half), highs));
+        code.ins().band(bits, halves)
+    });
+    let (bits, quarters) = (code.ins().bor(short, long), high_halves(code, seconds, 3));
+    let wanted = look_up(code, std::array::from_fn(|quarter| 0x11 << (quarter % 4)), quarters);
+    let (shared, zero) = (code.ins().band(bits, wanted), constant(code, [0; WIDTH]));
+    code.ins().icmp(IntCC::NotEqual, shared, zero)
+}
+
+/// A bit for each of the 16, 32 or 64 bytes at an address, set if it is a stop.
+pub fn stops(code: &mut FunctionBuilder, address: Value, width: usize, stops: &Stops) -> Value {
+    let (ascii, beyond) = (stops.bytes.ascii(), stops.bytes.contains(0x80));
+    if !stops.reads_ahead() {
         let bits = mask(code, width, |code, offset| {
             let bytes = load(code, address, offset);
-            among(code, bytes, if is_inverted { !set.ascii() } else { set.ascii() })
+            among(code, bytes, if beyond { !ascii } else { ascii })
         });
-        return if is_inverted { code.ins().bxor_imm_u(bits, (u64::MAX >> (64 - width)) as i64) } else { bits };
-    };
-    let firm = ByteSet::new(filter.firm.ascii() & set.ascii(), set.contains(0x80));
+        return if beyond { code.ins().bxor_imm_u(bits, (u64::MAX >> (64 - width)) as i64) } else { bits };
+    }
+    let firm = ascii & stops.filter.as_ref().map_or(u128::MAX, |filter| filter.firm.ascii());
+    let firm = ByteSet::new(firm, beyond && stops.blocks.is_none());
     mask(code, width, |code, offset| {
-        let bytes = load(code, address, offset);
-        let mut likely = among(code, bytes, set.ascii() & !firm.ascii());
-        for probe in &filter.probes {
-            let ahead = load(code, address, offset + probe.offset);
-            let passes = members(code, ahead, probe.bytes);
-            likely = code.ins().band(likely, passes);
+        let (bytes, mut tests) = (load(code, address, offset), Vec::new());
+        if let Some(filter) = &stops.filter {
+            let starts = among(code, bytes, ascii & !firm.ascii());
+            tests.push(filter.probes.iter().fold(starts, |likely, probe| {
+                let ahead = load(code, address, offset + probe.offset);
+                let passes = members(code, ahead, probe.bytes);
+                code.ins().band(likely, passes)
+            }));
         }
-        if firm.ranges().is_empty() {
-            return likely;
+        if let Some(blocks) = &stops.blocks {
+            let seconds = load(code, address, offset + 1);
+            tests.push(starts_in(code, bytes, seconds, blocks));
         }
-        let certain = members(code, bytes, firm);
-        code.ins().bor(likely, certain)
+        tests.extend((!firm.ranges().is_empty()).then(|| members(code, bytes, firm)));
+        any(code, tests)
     })
 }
 

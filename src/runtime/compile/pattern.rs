@@ -38,7 +38,7 @@ fn depths(binder: &Binder, survey: &Survey) -> Range<usize> {
 
 /// The columns of a repetition, which are added to an arm's if they are new and worth having.
 fn columns_of(all: &mut Vec<Columns>, end_iteration: u32, tags: usize) -> Option<&mut Columns> {
-    let index = all.iter().position(|columns| columns.end_iteration == end_iteration).unwrap_or(all.len());
+    let index = all.iter().position(|columns| columns.tags.end_iteration == end_iteration).unwrap_or(all.len());
     if index == all.len() && index < MAX_REPETITIONS_GATHERED && tags <= MAX_TAGS_GATHERED {
         all.push(Columns::new(end_iteration, tags));
     }

@@ -10,7 +10,7 @@ use crate::runtime::stop::Outcome;
 use crate::runtime::value::Value;
 
 /// In place of the next op: the run has stopped.
-const STOPPED: u64 = u32::MAX as u64;
+pub const STOPPED: u64 = u32::MAX as u64;
 /// Added to the next op: the frame is elsewhere now.
 const MOVED: u64 = 1 << 32;
 

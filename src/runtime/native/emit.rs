@@ -8,7 +8,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, SigRef, Value as Word};
 use cranelift_frontend::FunctionBuilder;
 
-use super::calls;
+use super::{calls, direct};
 use crate::check::program::{Arithmetic, MatcherId};
 use crate::machine_code::{Executable, MEMORY, block_arguments, jump_by_number, signature};
 use crate::runtime::bytecode::{Op, Slot, Target};
@@ -76,7 +76,7 @@ pub fn compile(machine: &Machine) -> Option<Executable> {
 }
 
 impl Emitter<'_, '_, '_, '_> {
-    /// Says whether the op has a common case of its own.
+    /// Says whether that is quicker than the interpreter.
     fn whole_op(&mut self, index: usize) -> bool {
         let (block, op) = (self.block_of(index), &self.machine.code.ops[index]);
         self.code.switch_to_block(block);
@@ -87,7 +87,13 @@ impl Emitter<'_, '_, '_, '_> {
             self.code.switch_to_block(block);
         }
         let number = self.constant(index as i64);
-        let next = self.call(calls::step as *const (), &[self.this, number]);
+        let next = match direct::function_for(op).filter(|_| !is_compiled) {
+            Some(function) => {
+                let op = self.constant(std::ptr::from_ref(op).expose_provenance() as i64);
+                self.call(function as *const (), &[self.this, number, op])
+            }
+            None => self.call(calls::step as *const (), &[self.this, number]),
+        };
         let likely = op.clone().targets().into_iter().take(2).map(|target| *target as usize).collect::<Vec<_>>();
         for target in op.falls_through().then_some(index + 1).into_iter().chain(likely).filter(|_| !is_compiled) {
             let (differs, other) = (self.code.ins().icmp_imm_u(IntCC::NotEqual, next, target as i64), self.code.create_block());
@@ -96,7 +102,7 @@ impl Emitter<'_, '_, '_, '_> {
             self.code.switch_to_block(other);
         }
         self.code.ins().jump(self.dispatch, &block_arguments([next]));
-        is_compiled
+        is_compiled || direct::function_for(op).is_some()
     }
 
     /// Writes nothing if it has none.

@@ -10,9 +10,10 @@
 //! | `profile` | which ops ran, and on what |
 //! | `emit` | the function's frame, control flow, and the way back to the interpreter |
 //! | `slots`, `scalars`, `lists`, `texts` | the common cases |
-//! | `calls` | entering the code, and the functions that it calls |
+//! | `calls`, `direct` | entering the code, and the functions that it calls |
 
 mod calls;
+mod direct;
 mod emit;
 mod lists;
 mod profile;

@@ -12,7 +12,7 @@ use super::profile::Piece;
 use super::slots::Words;
 use crate::check::program::MatcherId;
 use crate::machine_code::{MEMORY, block_arguments};
-use crate::matcher::{PADDING, Places};
+use crate::matcher::{ABSENT, PADDING};
 use crate::runtime::bytecode::{Constant, Slot};
 use crate::runtime::input::Reader;
 use crate::runtime::machine::Machine;
@@ -107,8 +107,9 @@ impl<'e> Emitter<'e, '_, '_, '_> {
 
     /// For a matcher that keeps places. Those of an arm that has matched are within its subject, and in order.
     pub fn bind(&mut self, subject: Slot, matcher: MatcherId, arm: u32, levels: &[Slot]) -> Option<()> {
-        let places = self.machine.matchers.places(matcher)?.as_ptr().expose_provenance();
-        let mut binders = self.machine.code.plans[matcher.0 as usize].texts[arm as usize].clone();
+        let places = self.machine.matchers.places(matcher)?.by_tag().as_ptr().expose_provenance();
+        let plan = Some(&self.machine.code.plans[matcher.0 as usize]).filter(|plan| plan.columns[arm as usize].is_empty())?;
+        let mut binders = plan.texts[arm as usize].clone();
         // A binder may have the subject's own register, which keeps the buffer alive until the last.
         binders.sort_by_key(|&(level, _)| levels[level as usize].index() == subject.index());
         let (whole, places) = (self.words(subject), self.constant(places as i64));
@@ -118,7 +119,7 @@ impl<'e> Emitter<'e, '_, '_, '_> {
             let (start, len) = (self.code.ins().iadd(offset, open), self.code.ins().isub(close, open));
             let mut part = Words { head: whole.head, payload: self.text_payload(start, len) };
             if capture.optional {
-                let (is_absent, none) = (self.code.ins().icmp_imm_s(IntCC::Equal, close, Places::ABSENT as i64), self.none());
+                let (is_absent, none) = (self.code.ins().icmp_imm_s(IntCC::Equal, close, ABSENT as i64), self.none());
                 part.head = self.code.ins().select(is_absent, none.head, part.head);
                 part.payload = self.code.ins().select(is_absent, none.payload, part.payload);
             }

@@ -122,6 +122,13 @@ impl Value {
         self.payload as i64
     }
 
+    /// Quicker than an assignment, for what is an `Int` already.
+    #[inline(always)]
+    pub fn set_int(&mut self, number: i64) {
+        assert!(self.is_int(), "not an Int");
+        self.payload = number as u64;
+    }
+
     #[inline(always)]
     pub fn float(&self) -> f64 {
         f64::from_bits(self.payload)

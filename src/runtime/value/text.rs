@@ -171,20 +171,26 @@ impl Value {
         self.clone_from(&text.borrow_subtext(range));
     }
 
-    /// The list of `count` parts, with `None` for each that ends past the text. Does not branch on which those are.
+    /// The list of the parts in one column of a table of spans, with `None` for each that ends past the text. Does not
+    /// branch on which those are.
     #[inline(always)]
-    pub fn subtexts(&self, count: usize, mut part: impl FnMut(usize) -> (usize, usize)) -> Outcome<Value> {
+    pub fn subtexts(&self, spans: &[[usize; 2]], column: usize, width: usize) -> Outcome<Value> {
         let (buffer, start, len) = (self.buffer(), self.start(), self.text_len());
+        assert!(column < width);
+        let count = spans.len() / width;
         let (mut list, mut pieces) = (Value::new_list(count), 0);
         let items = list.contents_mut().0;
         let vector = items.values_mut();
         list::reserve(vector, count)?;
-        for (index, room) in vector.spare_capacity_mut()[..count].iter_mut().enumerate() {
-            let (from, to) = part(index);
-            let present = (from <= to) & (to <= len);
+        let mut span = spans.as_ptr().wrapping_add(column);
+        for room in &mut vector.spare_capacity_mut()[..count] {
+            // SAFETY: the table has this many rows, and the column is in each.
+            let [from, to] = unsafe { span.read() };
+            span = span.wrapping_add(width);
+            let (present, from) = (to <= len, from.min(to));
             room.write(Value {
                 head: select_unpredictable(present, self.head, Value::NONE.head),
-                payload: select_unpredictable(present, pack(start.wrapping_add(from), to.wrapping_sub(from)), 0),
+                payload: select_unpredictable(present, pack(start.wrapping_add(from), to - from), 0),
             });
             pieces += usize::from(present);
         }
