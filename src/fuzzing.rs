@@ -56,7 +56,16 @@ impl Script {
     /// Panics if the script finds something broken, or if a run that succeeds gives another result on another
     /// engine with its input in small pieces.
     pub fn try_on(&self, input: &[u8]) {
-        let (whole, pieces) = (self.run(input, usize::MAX, Engine::Auto), self.run(input, 7, Engine::TwoPhase));
+        self.try_with(input, Engine::Auto);
+    }
+
+    /// Likewise with native code from the start, which takes milliseconds to compile for each input.
+    pub fn try_natively(&self, input: &[u8]) {
+        self.try_with(input, Engine::Native);
+    }
+
+    fn try_with(&self, input: &[u8], engine: Engine) {
+        let (whole, pieces) = (self.run(input, usize::MAX, engine), self.run(input, 7, Engine::TwoPhase));
         for outcome in [&whole, &pieces] {
             assert!(!outcome.as_ref().is_err_and(|failure| failure.message.starts_with("broken")), "{outcome:?}");
         }
@@ -92,10 +101,10 @@ impl Script {
 #[test]
 fn each_fuzzed_script_checks_and_takes_its_seeds() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz");
-    for name in ["files", "csv", "json", "modules"] {
+    for name in ["files", "csv", "json", "modules", "native"] {
         let script = Script::new(&std::fs::read_to_string(folder.join(format!("scripts/{name}.rlm"))).unwrap());
         for seed in std::fs::read_dir(folder.join("seeds").join(name)).unwrap() {
-            script.try_on(&std::fs::read(seed.unwrap().path()).unwrap());
+            script.try_natively(&std::fs::read(seed.unwrap().path()).unwrap());
         }
     }
     check_script(include_str!("../examples/access_log.rlm"));

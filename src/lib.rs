@@ -4,6 +4,9 @@
 //!
 //! Each module imports only from those declared above it; `docs/architecture.md` says what each is for.
 
+// Without native code, what only it asks of the other engines goes unused.
+#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code, unused_imports))]
+
 mod diagnostic;
 
 mod regular;

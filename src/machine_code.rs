@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AbiParam, Block, BlockArg, Function, InstBuilder, JumpTableData, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{
+    AbiParam, Block, BlockArg, Function, InstBuilder, JumpTableData, MemFlagsData, Signature, Value,
+};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -39,7 +41,7 @@ fn processor() -> Option<&'static OwnedTargetIsa> {
         (is_x86_feature_detected!("sse4.2") && is_x86_feature_detected!("bmi1")).then_some(())?;
         let mut flags = settings::builder();
         // The code is written as it should come out, and the optimiser would add half to the wait for it.
-        flags.set("opt_level", &std::env::var("OPT").unwrap_or("none".into())).ok()?;
+        flags.set("opt_level", "none").ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
         cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
@@ -53,7 +55,9 @@ pub struct Executable(Mmap);
 impl Executable {
     /// `write` starts in the entry block, is given the arguments, and says whether to go ahead. There is no code
     /// where the processor or the system's policy rules it out.
-    pub fn compile<const WORDS: usize>(write: impl FnOnce(&mut FunctionBuilder, [Value; WORDS]) -> bool) -> Option<Executable> {
+    pub fn compile<const WORDS: usize>(
+        write: impl FnOnce(&mut FunctionBuilder, [Value; WORDS]) -> bool,
+    ) -> Option<Executable> {
         let processor = processor()?;
         let (mut function, mut scratch) = (Function::new(), FunctionBuilderContext::new());
         function.signature = signature(WORDS);
@@ -62,17 +66,14 @@ impl Executable {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let arguments = std::array::from_fn(|index| builder.block_params(entry)[index]);
-        let t0 = std::time::Instant::now(); //DEBUG
         write(&mut builder, arguments).then_some(())?;
         builder.seal_all_blocks();
         builder.finalize(processor.frontend_config());
 
         let mut context = Context::for_function(function);
-        context.set_disasm(std::env::var_os("DISASM").is_some()); //DEBUG
         let compiled = context.compile(&**processor, &mut ControlPlane::default()).map_err(|error| error.inner);
         debug_assert!(compiled.is_ok(), "{:?}", compiled.err());
         let code = compiled.ok().filter(|code| code.buffer.relocs().is_empty())?;
-        if std::env::var_os("STATS").is_some() { eprintln!("compiled {} bytes in {:?}\n{}", code.code_buffer().len(), t0.elapsed(), code.vcode.as_deref().unwrap_or("")); } //DEBUG
         let mut memory = MmapMut::map_anon(code.code_buffer().len()).ok()?;
         memory.copy_from_slice(code.code_buffer());
         memory.make_exec().ok().map(Executable)

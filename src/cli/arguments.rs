@@ -8,7 +8,7 @@ use super::reading::Reading;
 use super::trace::{self, Trace};
 use super::writing::Writing;
 use clap::error::{ContextKind, ContextValue};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -113,6 +113,15 @@ pub struct Each {
     pub setting: Setting,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum EngineChoice {
+    /// They do, where the processor allows it
+    #[default]
+    Auto,
+    /// They never do
+    Table,
+}
+
 /// What a run is given besides its script.
 #[derive(Args)]
 pub struct Setting {
@@ -130,6 +139,9 @@ pub struct Setting {
     /// Use at most N threads, instead of one for each core
     #[arg(long, value_name = "N", value_parser = thread_count)]
     pub jobs: Option<NonZeroUsize>,
+    /// Whether the busy parts of a run become machine code; the results are the same
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: EngineChoice,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]

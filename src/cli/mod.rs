@@ -112,7 +112,10 @@ fn load(script: Script, sources: &mut Sources, report: impl FnOnce(&Diagnostic, 
 }
 
 fn execute(entry: Entry, script: Option<&Path>, setting: Setting, sources: &mut Sources) -> Outcome {
-    let engine = engine()?;
+    let engine = match setting.engine {
+        arguments::EngineChoice::Auto => engine()?,
+        arguments::EngineChoice::Table => Engine::Table,
+    };
     let jobs = Jobs { most: setting.jobs.map_or(Jobs::EVERY_CORE, usize::from), batch_bytes: batch_bytes()? };
     let given_types = &setting.given_types.load(sources)?;
     let disk = Disk::around(script, &setting.limits);

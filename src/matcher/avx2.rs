@@ -3,13 +3,13 @@
 
 use std::arch::x86_64::*;
 
-use super::substitution::{LONGEST, Substitution};
-use super::{Event, PADDING};
 use super::dfa::Dfa;
 use super::leap::Leaps;
 use super::log::Log;
 use super::scan::{Cursor, scan};
 use super::stride::{ByteSet, Filter, LANES, MAX_PROBE, Marks, Portable, RUN_MARKS, Run, Skip, Vectors};
+use super::substitution::{LONGEST, Substitution};
+use super::{Event, PADDING};
 
 /// Proof that the processor has the features that this module's functions enable.
 #[derive(Clone, Copy)]
@@ -17,7 +17,8 @@ pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Avx2> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")).then_some(Avx2(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt"))
+            .then_some(Avx2(()))
     }
 
     #[inline(always)]

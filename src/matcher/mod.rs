@@ -21,6 +21,7 @@ mod dfa;
 pub mod flat;
 mod graph;
 mod leap;
+mod line_starts;
 mod log;
 pub mod mismatch;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
@@ -30,7 +31,6 @@ mod scan;
 pub mod short;
 mod stride;
 mod substitution;
-mod line_starts;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -40,9 +40,9 @@ mod tune;
 mod two_phase;
 
 use crate::pattern::Automaton;
+pub use line_starts::LineStarts;
 use log::Log;
 use native::Native;
-pub use line_starts::LineStarts;
 pub use places::{ABSENT, Columns, Places, Rows};
 pub use substitution::Substitution;
 use table::{Limits, Table};
@@ -64,6 +64,11 @@ pub enum Engine {
     Portable,
     /// The two-phase parser alone.
     TwoPhase,
+}
+
+#[cfg(test)]
+impl Engine {
+    pub const FORCED: [Engine; 4] = [Engine::Native, Engine::Table, Engine::Portable, Engine::TwoPhase];
 }
 
 /// A tag on the winning path.

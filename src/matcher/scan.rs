@@ -1,7 +1,6 @@
 //! The inner loop: following the transitions and strides that the DFA already has. It builds and allocates
 //! nothing, and returns when it would need to, so native code for a DFA could stand in for it.
 
-use super::{Engine, Event};
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
 use super::dfa::{Cell, Dfa, Link, Row, Target};
@@ -9,6 +8,7 @@ use super::leap::Leaps;
 use super::log::{Log, Mark};
 use super::stride::{LANES, Portable, Vectors};
 use super::threads::decode;
+use super::{Engine, Event};
 
 /// How far a run has come.
 pub struct Cursor {

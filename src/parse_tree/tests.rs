@@ -132,7 +132,7 @@ fn agrees_with_its_definition(posix: bool) {
     for _ in 0..800 {
         let depth = rng.u32(2..5);
         let pattern = random_regex(&mut rng, depth, &mut 0);
-        let engine = rng.choice([Engine::Auto, Engine::Portable, Engine::TwoPhase]).unwrap();
+        let engine = rng.choice(Engine::FORCED).unwrap();
         let settings = Settings { posix, search: rng.u8(..3) == 0, engine, budget: 1 };
         let (regex, kept) = (read(&pattern), if rng.bool() { Kept::Named } else { Kept::Numbered });
         let mut trees = TreeParser::new(&regex, &settings).unwrap();

@@ -234,8 +234,9 @@ pub enum Lines {
     Each,
     /// One or more, with line feeds between them.
     Many,
-    /// One, but those before it may be left out if this matcher, given them all, does not stop at them.
-    Wanted(MatcherId),
+    /// One, but those before it may be left out if this matcher, given them all, does not stop at them. That
+    /// holds only while the slot's `Int` is 0.
+    Wanted(MatcherId, Slot),
 }
 
 /// How the turns of a loop over the input can be spread over threads.

@@ -162,7 +162,9 @@ fn built<'m, 'a>(
 #[inline(never)]
 fn build<'a>(source: &'a TextMatcher, plan: &Plan, engine: Engine) -> Built<'a> {
     match &source.trees {
-        None if let Some(places) = plan.places() => Built::Text(Box::new(Matcher::for_places(&source.automaton, places, engine))),
+        None if let Some(places) = plan.places() => {
+            Built::Text(Box::new(Matcher::for_places(&source.automaton, places, engine)))
+        }
         None => Built::Text(Box::new(Matcher::new(&source.automaton, engine))),
         Some(trees) => Built::Trees(Box::new(TreeMatcher::new(trees, engine))),
     }
@@ -332,7 +334,14 @@ impl<'a> Matchers<'a> {
     }
 
     #[inline(never)]
-    fn rewrite_by_events(&mut self, id: MatcherId, subject: &Value, arms: &[Slot], statics: &[Value], out: &mut Builder) -> Outcome {
+    fn rewrite_by_events(
+        &mut self,
+        id: MatcherId,
+        subject: &Value,
+        arms: &[Slot],
+        statics: &[Value],
+        out: &mut Builder,
+    ) -> Outcome {
         let substitution = self.substitutions[id.0 as usize].get_or_insert_with(|| {
             let source = Some(self.sources[id.0 as usize]).filter(|source| source.trees.is_none())?;
             let arms: Vec<&[u8]> = arms.iter().map(|arm| statics[arm.index()].bytes()).collect();
@@ -359,7 +368,8 @@ impl<'a> Matchers<'a> {
     #[inline(never)]
     pub fn start_scan(&mut self, id: MatcherId, subject: &Value) {
         let first = self.events.len();
-        self.events.extend_from_slice(built(&mut self.built, (&self.sources, self.plans, self.engine), id).sweep(subject));
+        self.events
+            .extend_from_slice(built(&mut self.built, (&self.sources, self.plans, self.engine), id).sweep(subject));
         self.scans.push(Scan { first, current: first..first, next: first, passed: 0 });
     }
 

@@ -107,7 +107,7 @@ impl Trial<'_> {
     fn run_on_inputs(&mut self, program: &Program, notes: &Notes, sources: &Sources) -> Result<(), Fault> {
         let (mut rng, mut settings) = (Rng::with_seed(self.seed), Settings::default());
         let safe = safe_inputs(notes);
-        let engines = [Engine::Auto, Engine::Portable, Engine::TwoPhase].into_iter().cycle().skip(rng.usize(..3));
+        let engines = Engine::FORCED.into_iter().cycle().skip(rng.usize(..Engine::FORCED.len()));
         for (input, engine) in inputs::draw(&self.script.source(), &safe, &mut rng).into_iter().zip(engines) {
             notes.sets.borrow_mut().stop_after(MOST_STEPS);
             settings.arguments = vec![("a".into(), inputs::any_text(10, &mut rng))];

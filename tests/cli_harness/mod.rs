@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::process::Command;
 use tempfile::TempDir;
 
-pub const ENGINES: [&str; 3] = ["simd", "portable", "two-phase"];
+pub const ENGINES: [&str; 4] = ["native", "simd", "portable", "two-phase"];
 
 #[derive(Debug)]
 pub struct Ended {

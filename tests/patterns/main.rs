@@ -88,7 +88,7 @@ fn assert_agrees<F: Fn(&[Item]) -> String>(case: impl Fn(World, &mut Rng) -> (St
                 }
             }
         }
-        for engine in ["simd", "portable", "two-phase"] {
+        for engine in ["native", "simd", "portable", "two-phase"] {
             let output = relam(&["script.rlm", "input"], engine, &script, &input);
             assert_succeeded(&output, &script);
             let printed = String::from_utf8(output.stdout).unwrap();

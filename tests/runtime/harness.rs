@@ -2,7 +2,7 @@ use std::io::Write;
 use std::process::{Child, Command, Stdio};
 use std::{fs, thread};
 
-const ENGINES: [&str; 3] = ["simd", "portable", "two-phase"];
+const ENGINES: [&str; 4] = ["native", "simd", "portable", "two-phase"];
 
 #[must_use]
 #[derive(Default)]

@@ -38,7 +38,13 @@ impl Shortcut {
         }
         let stays = |byte| stays[dfa.alphabet.of_byte(byte)];
         let exits = ByteSet::of(|byte| stays(byte) && !dfa.idles(row, byte), false);
-        (exits.ascii() != 0).then(|| Shortcut { thread, row, ends: ByteSet::of(|byte| !stays(byte), false), exits, rank: 1 })
+        (exits.ascii() != 0).then(|| Shortcut {
+            thread,
+            row,
+            ends: ByteSet::of(|byte| !stays(byte), false),
+            exits,
+            rank: 1,
+        })
     }
 
     pub fn landing(&self, subject: &[u8], from: usize) -> usize {

@@ -8,7 +8,7 @@
 //! | --- | --- |
 //! | `paths`, `stops`, `greedy` | the nodes that the sample visits, what they skip, and a shortcut through `.*` |
 //! | `plan` | skips, runs and the order of tests, and whether they beat the table |
-//! | `emit`, `vectors` | Cranelift's instructions |
+//! | `emit` | Cranelift's instructions |
 //! | `call` | running the result |
 
 mod call;
@@ -17,7 +17,6 @@ mod greedy;
 mod paths;
 mod plan;
 mod stops;
-mod vectors;
 
 use super::Places;
 use super::dfa::Dfa;
@@ -74,9 +73,7 @@ impl Native {
     /// Says whether the subject just noted should be run again, so that a test sees the new code's answer.
     #[cold]
     pub fn compile(&mut self, dfa: &mut Dfa, stepper: &mut Stepper, places: Option<&Places>) -> bool {
-        let t0 = std::time::Instant::now(); //DEBUG
         let (paths, pays) = plan::best_paths(dfa, stepper, &self.sample, self.samples_taken);
-        if std::env::var_os("STATS").is_some() { eprintln!("planned in {:?}", t0.elapsed()); } //DEBUG
         if pays || self.is_eager {
             self.compiled = emit::compile(&paths, &dfa.alphabet, places);
         }

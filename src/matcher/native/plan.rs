@@ -14,6 +14,8 @@ const VECTOR_SKIP: usize = 12;
 const BRANCH: usize = 2;
 const TABLE_LOOKUP: usize = 6;
 const TABLE_STRIDE: usize = 25;
+const TABLE_FORK: usize = 20;
+const TABLE_RUN: usize = 40;
 /// The furthest from its loop's end that a shortcut lands.
 const MAX_RANK: usize = 4;
 
@@ -23,7 +25,8 @@ pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample, effort:
     // The table has no quick way past characters beyond ASCII that it must tell apart.
     let wide = || sample.iter().flat_map(|(subject, _)| subject).filter(|&&byte| byte >= 0xc0).count();
     let decoding = if best.explored().any(|(_, node)| node.decodes) { TABLE_STRIDE * wide() } else { 0 };
-    let on_table = decoding + best.explored().map(|(_, node)| node.cost_on_table()).sum::<usize>();
+    let on_table =
+        decoding + TABLE_RUN * sample.len() + best.explored().map(|(_, node)| node.cost_on_table()).sum::<usize>();
     let cost = |paths: &Paths| {
         let natively: usize = paths.explored().map(|(_, node)| node.cost()).sum();
         natively + paths.given_up * (MISPREDICTION + 2 * on_table / sample.len())
@@ -46,9 +49,7 @@ pub fn best_paths(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample, effort:
         }
     }
     best.complete(dfa, stepper);
-    // The table has costs that are not counted, such as reading its log backwards.
-    let pays = cost(&best) < on_table + on_table / 4;
-    if std::env::var_os("STATS").is_some() { eprintln!("{} nodes, cost {} against {on_table}, {} subjects, {} gave up, shortcut {:?}", best.explored().count(), cost(&best), sample.len(), best.given_up, best.shortcut.as_ref().map(|it| it.rank)); } //DEBUG
+    let pays = cost(&best) < on_table - on_table / 8;
     (best, pays)
 }
 
@@ -59,7 +60,8 @@ impl Node {
         if !(self.stops.filter.is_some() || is_unknown || self.cost_singly() > VECTOR_SKIP * self.stays.len()) {
             return None;
         }
-        let is_enough = |&width: &usize| 16 * self.stays.iter().filter(|&&stay| stay >= width).count() <= self.stays.len();
+        let is_enough =
+            |&width: &usize| 16 * self.stays.iter().filter(|&&stay| stay >= width).count() <= self.stays.len();
         // What reads ahead must stay within the padding.
         Some([16, 32].into_iter().find(is_enough).unwrap_or(if self.stops.reads_ahead() { 32 } else { 64 }))
     }
@@ -85,8 +87,13 @@ impl Node {
     fn cost_on_table(&self) -> usize {
         let (visits, bytes) = (self.stays.len(), self.stays.iter().sum::<usize>());
         let striding = TABLE_STRIDE * visits + MISPREDICTION * self.surprises() + bytes / 8;
-        let writes: usize = self.counts().into_iter().zip(&self.edges).map(|(n, edge)| n * edge.writes.len()).sum();
-        striding.min(TABLE_LOOKUP * (visits + bytes)) + BRANCH * writes + MISPREDICTION * self.ended
+        let logging = |edge: &Edge| match &edge.next {
+            Next::Node(_, saved) if saved.contains(&Position::Here) => TABLE_FORK,
+            _ => TABLE_LOOKUP * edge.writes.len(),
+        };
+        let logging: usize =
+            self.counts().into_iter().zip(&self.edges).map(|(count, edge)| count * logging(edge)).sum();
+        striding.min(TABLE_LOOKUP * (visits + bytes)) + logging + MISPREDICTION * self.ended
     }
 
     fn surprises(&self) -> usize {
@@ -194,7 +201,8 @@ impl Paths {
     fn lane(&self, index: usize, alphabet: &Alphabet) -> Option<Lane<'_>> {
         let node = self.nodes[index].as_ref().filter(|node| !node.takes_shortcut && node.stops.filter.is_none())?;
         let counts = node.counts();
-        let mut onward = (0..counts.len()).filter(|&it| counts[it] > 0 && matches!(node.edges[it].next, Next::Node(..)));
+        let mut onward =
+            (0..counts.len()).filter(|&it| counts[it] > 0 && matches!(node.edges[it].next, Next::Node(..)));
         let (Some(main), None) = (onward.next(), onward.next()) else { return None };
         let edge @ &Edge { next: Next::Node(next, _), .. } = self.resolved(&node.edges[main]) else { return None };
         let ranges = ByteSet::new(node.bytes(alphabet)[main], false).ranges();

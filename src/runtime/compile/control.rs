@@ -87,7 +87,13 @@ impl Compiler<'_> {
             Source::Lines => {
                 self.mark_plain(to);
                 let (start, lines) = (self.draft.instructions.len(), Lines::Each);
-                self.repeat_on_input(item, source, body, |target, spread| Op::NextLine { when, target, to, lines, spread });
+                self.repeat_on_input(item, source, body, |target, spread| Op::NextLine {
+                    when,
+                    target,
+                    to,
+                    lines,
+                    spread,
+                });
                 self.fuse_lines(start);
             }
             Source::Stream(stream, operands) => {

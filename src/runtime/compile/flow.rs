@@ -1,6 +1,6 @@
 //! What each op reads and writes, and where it can go next.
 
-use crate::runtime::bytecode::{Callee, Content, Op, ScanArm, Slot, Spread, Step, Target};
+use crate::runtime::bytecode::{Callee, Content, Lines, Op, ScanArm, Slot, Spread, Step, Target};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -19,6 +19,9 @@ impl Op {
             ($($access:ident $slots:expr),*) => {{
                 $($slots.into_iter().filter(|slot| !slot.is_static()).for_each(|slot| visit(slot, $access));)*
             }};
+        }
+        if let Op::NextLine { lines: Lines::Wanted(_, condition), .. } = self {
+            each!(Read[condition]);
         }
         match self {
             Op::Move { to, from } | Op::Wrap { to, from } | Op::IfSome { to, option: from, .. } => {

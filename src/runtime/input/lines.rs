@@ -45,7 +45,9 @@ impl Listed {
     fn judge(&mut self, passed: u64) {
         const MOST_CREDIT: u64 = 64 * LINES_WORTH_A_SEARCH;
         match (self.credit + passed).min(MOST_CREDIT).checked_sub(LINES_WORTH_A_SEARCH) {
-            Some(credit) if credit == MOST_CREDIT - LINES_WORTH_A_SEARCH => (self.credit, self.longest_rest) = (credit, 1),
+            Some(credit) if credit == MOST_CREDIT - LINES_WORTH_A_SEARCH => {
+                (self.credit, self.longest_rest) = (credit, 1)
+            }
             Some(credit) => self.credit = credit,
             None => {
                 self.longest_rest = (4 * self.longest_rest).min(LONGEST_REST);
@@ -69,7 +71,9 @@ impl Reader<'_> {
     /// Puts the next line in `line`, if it is listed.
     #[inline(always)]
     pub fn listed_line(&mut self, line: &mut Value) -> bool {
-        let Some(&[start, after]) = self.listed.starts.get(self.listed.next - 1..=self.listed.next) else { return false };
+        let Some(&[start, after]) = self.listed.starts.get(self.listed.next - 1..=self.listed.next) else {
+            return false;
+        };
         if start as usize != self.unread {
             return false;
         }

@@ -60,7 +60,8 @@ pub fn compile(machine: &Machine) -> Option<Executable> {
 
         let signatures = std::array::from_fn(|words| code.import_signature(signature(words)));
         let (op, hand_over, departures) = Default::default();
-        let mut emitter = Emitter { code, machine, this, registers, op, blocks, dispatch, hand_over, departures, signatures };
+        let mut emitter =
+            Emitter { code, machine, this, registers, op, blocks, dispatch, hand_over, departures, signatures };
         let (mut all, mut compiled) = (0, 0);
         for (op, seen) in seen.iter().enumerate().filter(|(_, seen)| seen.runs > 0) {
             all += u64::from(seen.runs);
@@ -96,7 +97,8 @@ impl Emitter<'_, '_, '_, '_> {
         };
         let likely = op.clone().targets().into_iter().take(2).map(|target| *target as usize).collect::<Vec<_>>();
         for target in op.falls_through().then_some(index + 1).into_iter().chain(likely).filter(|_| !is_compiled) {
-            let (differs, other) = (self.code.ins().icmp_imm_u(IntCC::NotEqual, next, target as i64), self.code.create_block());
+            let (differs, other) =
+                (self.code.ins().icmp_imm_u(IntCC::NotEqual, next, target as i64), self.code.create_block());
             let block = self.block_of(target);
             self.code.ins().brif(differs, other, &[], block, &[]);
             self.code.switch_to_block(other);
@@ -142,7 +144,9 @@ impl Emitter<'_, '_, '_, '_> {
         };
         let holds = match *op {
             Op::Jump { target } => return Some(self.go_to(target as usize)),
-            Op::Match { subject, matcher, otherwise, ref arms } => return Some(self.match_arms(subject, matcher, arms, otherwise)),
+            Op::Match { subject, matcher, otherwise, ref arms } => {
+                return Some(self.match_arms(subject, matcher, arms, otherwise));
+            }
             Op::IfSome { to, option, .. } => return Some(self.if_some(to, option, [yes, no])),
             Op::NextLine { to, .. } => return Some(self.next_line(to, yes)),
             Op::NextItem { to, cursor, source, .. } if self.walks_lists() => {

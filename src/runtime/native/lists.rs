@@ -19,7 +19,8 @@ impl Emitter<'_, '_, '_, '_> {
     }
 
     fn item_at(&mut self, list: Words, index: Word) -> Words {
-        let (first, index) = (self.load(list.head, VecFields::of_list().pointer), self.code.ins().iadd(list.payload, index));
+        let (first, index) =
+            (self.load(list.head, VecFields::of_list().pointer), self.code.ins().iadd(list.payload, index));
         let offset = self.code.ins().ishl_imm_u(index, i64::from(SIZE.ilog2()));
         let address = self.code.ins().iadd(first, offset);
         Words { head: self.load(address, HEAD), payload: self.load(address, PAYLOAD) }

@@ -22,7 +22,8 @@ impl Emitter<'_, '_, '_, '_> {
                 self.hand_over_when(left, IntCC::SignedLessThan, zero);
                 self.hand_over_when(right, IntCC::SignedLessThanOrEqual, zero);
                 let is_remainder = operation == Arithmetic::Remainder;
-                let result = if is_remainder { self.code.ins().urem(left, right) } else { self.code.ins().udiv(left, right) };
+                let result =
+                    if is_remainder { self.code.ins().urem(left, right) } else { self.code.ins().udiv(left, right) };
                 return self.set_scalar(to, INT, result);
             }
         };
@@ -82,7 +83,8 @@ impl Emitter<'_, '_, '_, '_> {
         let (eight, word) = (self.constant(8), self.load(first, 0));
         let unused = self.code.ins().isub(eight, len);
         self.hand_over_when(unused, IntCC::UnsignedGreaterThanOrEqual, eight);
-        let (word, shift) = (self.code.ins().bxor_imm_u(word, 0x3030_3030_3030_3030), self.code.ins().ishl_imm_u(unused, 3));
+        let (word, shift) =
+            (self.code.ins().bxor_imm_u(word, 0x3030_3030_3030_3030), self.code.ins().ishl_imm_u(unused, 3));
         let digits = self.code.ins().ishl(word, shift);
         let carried = self.code.ins().iadd_imm_u(digits, 0x7676_7676_7676_7676);
         let tops = self.code.ins().bor(digits, carried);

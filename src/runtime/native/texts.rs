@@ -108,7 +108,8 @@ impl<'e> Emitter<'e, '_, '_, '_> {
     /// For a matcher that keeps places. Those of an arm that has matched are within its subject, and in order.
     pub fn bind(&mut self, subject: Slot, matcher: MatcherId, arm: u32, levels: &[Slot]) -> Option<()> {
         let places = self.machine.matchers.places(matcher)?.by_tag().as_ptr().expose_provenance();
-        let plan = Some(&self.machine.code.plans[matcher.0 as usize]).filter(|plan| plan.columns[arm as usize].is_empty())?;
+        let plan =
+            Some(&self.machine.code.plans[matcher.0 as usize]).filter(|plan| plan.columns[arm as usize].is_empty())?;
         let mut binders = plan.texts[arm as usize].clone();
         // A binder may have the subject's own register, which keeps the buffer alive until the last.
         binders.sort_by_key(|&(level, _)| levels[level as usize].index() == subject.index());
@@ -139,7 +140,9 @@ impl<'e> Emitter<'e, '_, '_, '_> {
         Some(match self.constant_in(slot) {
             Some(Constant::Text(text)) if text.len() <= LONGEST_CONSTANT => Writing::Constant(text.as_bytes()),
             _ if seen.ints == runs => Writing::Int(slot),
-            _ if seen.texts == runs => Writing::Text(slot, VECTOR << seen.longer.iter().filter(|&&it| it > runs / 32).count()),
+            _ if seen.texts == runs => {
+                Writing::Text(slot, VECTOR << seen.longer.iter().filter(|&&it| it > runs / 32).count())
+            }
             _ => return None,
         })
     }

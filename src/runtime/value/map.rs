@@ -69,7 +69,11 @@ impl Map {
     fn find_other(&self, key: &Value) -> Result<Slot, Slot> {
         let hash = key.hash_with(&self.hasher) as u32;
         let holds = |slot: &Slot| self.entries[slot.index as usize].as_ref().is_some_and(|entry| entry.0 == *key);
-        self.table.find(spread(hash), |slot| slot.hash == hash && holds(slot)).copied().ok_or(Slot { word: OTHER, index: 0, hash })
+        self.table.find(spread(hash), |slot| slot.hash == hash && holds(slot)).copied().ok_or(Slot {
+            word: OTHER,
+            index: 0,
+            hash,
+        })
     }
 
     #[inline(always)]

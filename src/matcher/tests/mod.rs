@@ -1,5 +1,9 @@
 //! Every engine against the definition of matching, on random patterns and subjects.
 
+mod lines;
+#[cfg(all(feature = "native", target_arch = "x86_64"))]
+mod native;
+
 use fastrand::Rng;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
@@ -79,7 +83,7 @@ fn check(rng: &mut Rng, automaton: &Automaton, subjects: impl IntoIterator<Item 
         matched += usize::from(expected.is_some());
         // The most misleading padding is more of the subject.
         let mut bytes = subject.clone().into_bytes();
-        let padding = [0, rng.usize(..64), 64, 100][rng.usize(..4)];
+        let padding = [0, rng.usize(..64), 64, 64, 64, 100][rng.usize(..6)];
         match rng.bool() {
             true => bytes.extend(subject.bytes().cycle().skip(rng.usize(..=subject.len())).take(padding)),
             false => bytes.extend((0..padding).map(|_| rng.u8(..))),
@@ -200,10 +204,15 @@ fn check_random_subjects(rng: &mut Rng, automaton: &Automaton, count: usize) -> 
     check(rng, automaton, subjects)
 }
 
-/// Checks automata made from random arms. `RELAM_ROUNDS` asks for more than the usual few.
+/// `RELAM_ROUNDS` asks for more than the usual few.
+fn rounds() -> usize {
+    std::env::var("RELAM_ROUNDS").map_or(120, |rounds| rounds.parse().unwrap())
+}
+
+/// Checks automata made from random arms.
 fn check_random_arms(seed: u64, make: impl Fn(&mut Rng, Vec<Ordered>) -> Option<Automaton>) {
     const SUBJECTS: usize = 30;
-    let rounds = std::env::var("RELAM_ROUNDS").map_or(120, |rounds| rounds.parse().unwrap());
+    let rounds = rounds();
     let (mut rng, mut matched) = (Rng::with_seed(seed), 0);
     for _ in 0..rounds {
         let (depth, binds) = (rng.u32(1..4), rng.u8(..4) > 0);
@@ -297,7 +306,7 @@ fn leaps_take_short_fields_and_give_way_to_any_others() {
     for automaton in &automata {
         let field = |rng: &mut Rng| format!("{}={};", &"abcab"[rng.usize(..5)..], 1 << rng.u8(..12));
         let usual = |rng: &mut Rng| (0..rng.usize(..9)).map(|_| field(rng)).collect::<String>();
-        let mut matchers = [Engine::Auto, Engine::Portable].map(|engine| Matcher::new(automaton, engine));
+        let mut matchers = [Engine::Table, Engine::Portable].map(|engine| Matcher::new(automaton, engine));
         for round in 0..700 {
             let mut subject = usual(&mut rng);
             if round == 500 {

@@ -6,8 +6,8 @@ use cranelift_codegen::ir::types::{I8X16, I16X8, I32, I64};
 use cranelift_codegen::ir::{Endianness, Inst, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use super::stops::{Blocks, Stops};
 use crate::machine_code::MEMORY;
+use crate::matcher::native::stops::{Blocks, Stops};
 use crate::matcher::stride::ByteSet;
 
 pub const WIDTH: usize = 16;
@@ -106,7 +106,15 @@ fn starts_in(code: &mut FunctionBuilder, firsts: Value, seconds: Value, blocks: 
     let fifteen = constant(code, [15; WIDTH]);
     let (lows, highs) = (code.ins().band(firsts, fifteen), high_halves(code, firsts, 15));
     let [short, long] = [(blocks.short, 12), (blocks.long, 14)].map(|(table, first_high)| {
-        let half = |high| if high == first_high { 0x0f } else if high == first_high + 1 { 0xf0 } else { 0 };
+        let half = |high| {
+            if high == first_high {
+                0x0f
+            } else if high == first_high + 1 {
+                0xf0
+            } else {
+                0
+            }
+        };
         let (bits, halves) = (look_up(code, table, lows), look_up(code, std::array::from_fn(half), highs));
         code.ins().band(bits, halves)
     });

@@ -1,136 +1,20 @@
-//! The interpreter. Frames lie end to end in one vector, so no script deepens the native stack.
+//! The interpreter.
 
-use super::builtins::{self, json, json_decode, number};
-use super::bytecode::{Callee, Code, Constant, Lines, Op, Query, Routine, Slot};
-use super::frame::Frame;
-use super::host::{Environment, Failure, FailureKind, Host};
-use super::input::{Context, Reader, Rejects, Returns, Walks};
-use super::matching::Matchers;
-use super::native::Native;
-use super::operations;
-use super::output::Output;
-use super::parallel::{self, Part};
-use super::stop::{Outcome, Stop};
-use super::value::{self, Map, Packer, Value};
-use crate::check::program::{Arithmetic, MatcherId, Program};
-use crate::check::reading::Expected;
+use super::{Caller, Machine};
+use crate::check::program::Arithmetic;
+use crate::runtime::builtins::{self, json, json_decode, number};
+use crate::runtime::bytecode::{Callee, Lines, Op, Routine, Slot};
+use crate::runtime::frame::Frame;
+use crate::runtime::operations;
+use crate::runtime::stop::{Outcome, Stop};
+use crate::runtime::value::{Map, Value};
 
 /// Allowed beyond the limit on nested calls, for the calls that lead up to a recursion.
 const SPARE_DEPTH: usize = 100;
 
-/// The input read between evacuations: at least this much, and more in proportion to their cost.
-const MIN_EVACUATION_INTERVAL: usize = 2 << 20;
-const INTERVAL_PER_LIVE_VALUE: usize = 64;
-
-/// A call that is waiting for its result.
-pub struct Caller {
-    resume: u32,
-    frame: u32,
-    to: Slot,
-}
-
-pub struct Machine<'a, 'h> {
-    pub code: &'a Code,
-    /// Beyond the running routine's frame it owns nothing.
-    pub stack: Vec<Value>,
-    pub statics: Vec<Value>,
-    pub callers: Vec<Caller>,
-    pub most_callers: usize,
-    /// The next op, and where the running routine's frame starts and how long it is, unless the interpreter has them.
-    pub next: usize,
-    pub base: usize,
-    size: usize,
-    /// How much more the script's loops may do before native code is tried.
-    pub fuel: u64,
-    pub native: Native,
-    pub matchers: Matchers<'a>,
-    pub packer: Packer,
-    pub input: Reader<'h>,
-    pub walks: Walks<'a, 'h>,
-    pub rejects: Option<&'a Rejects>,
-    pub output: Output<'a>,
-    arguments: Vec<(String, String)>,
-    environment: &'a Environment,
-    pub part: Part<'a>,
-}
-
-pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
-    parallel::with_workers(program, host, |host, part| run_main(program, code, host, part))
-}
-
-fn run_main(program: &Program, code: &Code, host: Host, part: Part) -> Result<u8, Failure> {
-    let replaces_input = host.streams.replaces_input;
-    let stop = match Machine::new(program, code, host, part) {
-        Ok(mut machine) => {
-            let mut stop = machine.run();
-            if replaces_input && matches!(*stop, Stop::Exit(0)) {
-                stop = match machine.input.is_all_read(&mut machine.output) {
-                    Ok(true) => stop,
-                    Ok(false) => {
-                        Stop::run("the script stopped before the end of its input, so --in-place would lose the rest")
-                    }
-                    Err(unread) => unread,
-                };
-            }
-            let set_aside = machine.rejects.map_or(Ok(()), Rejects::flush);
-            match (set_aside.and(machine.output.flush()), &*stop) {
-                (Err(unwritten), Stop::Exit(_)) => unwritten,
-                _ => stop,
-            }
-        }
-        Err(stop) => stop,
-    };
-    match *stop {
-        Stop::Exit(status) => Ok(status),
-        Stop::Failure(failure) => Err(failure),
-    }
-}
-
 impl<'a, 'h: 'a> Machine<'a, 'h> {
-    pub fn new<'o: 'a>(program: &'a Program, code: &'a Code, host: Host<'o, 'h>, part: Part<'a>) -> Outcome<Self> {
-        let value = |constant: &Constant| match *constant {
-            Constant::Text(ref text) => Value::new_text(text.as_bytes()),
-            Constant::Int(number) => Ok(number.into()),
-            Constant::Float(number) => Ok(number.into()),
-            Constant::Bool(truth) => Ok(truth.into()),
-            Constant::None => Ok(Value::NONE),
-        };
-        let mut input = Reader::new(host.inputs, Returns::needed(code.reads_csv, host.rejects), host.limits)?;
-        input.only_documents = code.reads_only_documents();
-        input.dtds.clone_from(&program.dtds);
-        input.read_at_most(host.jobs.batch_bytes.unwrap_or(usize::MAX));
-        let (native, fuel) = Native::new(host.engine);
-        Ok(Machine {
-            next: 0,
-            base: 0,
-            size: 0,
-            fuel,
-            native,
-            code,
-            stack: vec![Value::NONE; code.main_frame],
-            statics: code.statics.iter().map(value).collect::<Outcome<_>>()?,
-            callers: Vec::new(),
-            most_callers: host.limits.call_depth,
-            matchers: Matchers::new(program.matchers.iter().chain(&code.matchers).collect(), &code.plans, host.engine),
-            packer: Packer::default(),
-            input,
-            walks: Walks::new(host.named_file, host.rejects),
-            rejects: host.rejects,
-            output: Output::new(host.stdout, host.stderr, host.streams),
-            arguments: host.arguments,
-            environment: host.environment,
-            part,
-        })
-    }
-
-    /// A worker's machine is run once for each batch.
-    pub fn run(&mut self) -> Box<Stop> {
-        (self.next, self.base, self.size) = (0, 0, self.code.main_frame);
-        loop {
-            if let Err(stop) = if self.fuel == 0 { self.run_hot() } else { self.interpret::<false>() } {
-                return stop;
-            }
-        }
+    pub(super) fn run_on_fuel(&mut self) -> Outcome {
+        self.interpret::<false>()
     }
 
     #[inline(always)]
@@ -418,12 +302,13 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 }
                 Op::NextLine { when, target, to, lines, ref spread } => {
                     burn!(16);
-                    let line = frame.register(to);
-                    let mut more = self.input.listed_line(line)
+                    let mut more = self.input.listed_line(frame.register(to))
                         || match lines {
-                            Lines::Each => self.input.buffered_line(line),
-                            Lines::Many => self.input.buffered_lines(line),
-                            Lines::Wanted(search) => self.input.wanted_line(line, |lines| self.matchers.find(search, lines)),
+                            Lines::Many => self.input.buffered_lines(frame.register(to)),
+                            Lines::Wanted(search, condition) if frame.get(condition).int() == 0 => {
+                                self.input.wanted_line(frame.register(to), |lines| self.matchers.find(search, lines))
+                            }
+                            _ => self.input.buffered_line(frame.register(to)),
                         };
                     if !more {
                         if let Some(spread) = spread {
@@ -507,18 +392,6 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
     }
 
     #[cold]
-    pub fn locate(&self, mut stop: Box<Stop>, at: usize) -> Box<Stop> {
-        // A failure that has its place already is the input's, and one of input or output is not the script's.
-        if let Stop::Failure(failure @ Failure { kind: FailureKind::Run | FailureKind::Limit, place: None, .. }) =
-            &mut *stop
-        {
-            failure.span = self.code.spans[at];
-            failure.place = self.walks.place().or_else(|| self.input.place());
-        }
-        stop
-    }
-
-    #[cold]
     fn grow_stack(&mut self, routine: Routine) -> Outcome<usize> {
         const STEP: usize = 1024;
         let more = STEP + routine.frame as usize;
@@ -535,58 +408,6 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                 Err(Stop::limit(format!("calls nest deeper than the limit of {most}, which `--limit depth=N` raises")))
             }
             more => self.callers.try_reserve_exact(more).map_err(|_| Stop::out_of_memory("nested calls")),
-        }
-    }
-
-    #[inline(always)]
-    pub fn evacuate_if_due(&mut self) -> Outcome {
-        if self.input.volume > MIN_EVACUATION_INTERVAL as isize {
-            let live = value::evacuate([&mut self.stack, &mut self.statics], &mut self.packer)?;
-            self.input.volume = -(live.saturating_mul(INTERVAL_PER_LIVE_VALUE).min(isize::MAX as usize) as isize);
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn next_line(&mut self) -> Outcome<Option<Value>> {
-        self.evacuate_if_due()?;
-        self.input.next_line(&mut self.output)
-    }
-
-    #[inline(never)]
-    fn next_record(&mut self) -> Outcome<Option<Value>> {
-        self.evacuate_if_due()?;
-        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: self.rejects };
-        self.walks.next(&mut self.input, &mut context)
-    }
-
-    /// A single read cannot go on without its value, so it sets nothing aside.
-    #[inline(never)]
-    fn read_typed(&mut self, all: bool, expected: &Expected) -> Outcome<Value> {
-        self.evacuate_if_due()?;
-        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: None };
-        self.input.read_typed(all, expected, &mut context)
-    }
-
-    #[inline(never)]
-    fn read_document(&mut self, matcher: MatcherId) -> Outcome<Value> {
-        self.evacuate_if_due()?;
-        let mut context = Context { matchers: &mut self.matchers, output: &mut self.output, rejects: None };
-        self.input.read_document(matcher, &mut context)
-    }
-
-    #[inline(never)]
-    fn answer(&mut self, query: Query, name: &Value) -> Outcome<Value> {
-        let optional = |text: Option<&str>| Ok(text.map(|text| Value::new_text(text.as_bytes())).transpose()?.into());
-        match query {
-            Query::ReadLine => self.next_line()?.ok_or_else(|| self.input.ended_early()),
-            Query::ReadAll => self.input.read_all(&mut self.output, |_, _, _| {}),
-            Query::AtEnd => self.input.is_all_read(&mut self.output).map(Value::from),
-            Query::FileName => Ok(self.input.position().0.clone()),
-            Query::LineNumber => Ok((self.input.position().1 as i64).into()),
-            Query::SetAside => self.input.set_aside(name, self.rejects).and_then(|()| Value::new_text(b"")),
-            Query::Arg => optional(self.arguments.iter().rfind(|it| it.0 == name.str()).map(|it| it.1.as_str())),
-            Query::Env => optional((self.environment)(name.str()).as_deref()),
         }
     }
 }
