@@ -39,10 +39,10 @@ fn a_search_passes_only_lines_that_do_nothing() {
     for body in [
         r#"if line has "error" { println("${line_number()} ${line}") }"#,
         r#"if line has /\berror\b|^$/ { println("${line_number()}") }"#,
-        r#"if line is "error" rest && rest != "" { println(rest) }"#,
+        r#"if line is "error" rest and rest != "" { println(rest) }"#,
         r#"match line { "word" _ => {}, _ "Ош" rest => println(rest), _ /\d/ => n += 1, _ => {} }"#,
         r#"match line { _ "<" _ => { n = 1 - n; println(line) }, _ => { if n > 0 { println("${len(line)}") } } }"#,
-        r#"if !(line has /\d,\d/) { continue }; if !at_end() { println(read_line()) }"#,
+        r#"if not (line has /\d,\d/) { continue }; if not at_end() { println(read_line()) }"#,
     ] {
         agrees_with_a_plain_loop(body);
     }

@@ -6,8 +6,7 @@ use crate::harness::{relam, script};
 #[track_caller]
 fn maps(items: &str, expression: &str, expected: &str) {
     let twice: String = expected.split(',').map(|text| format!("{text}\n{text}\n")).collect();
-    script(format!("for x in {items} {{ for _turn in range(0, 2) {{ println(\"${{{expression}}}\") }} }}"))
-        .prints(&twice);
+    script(format!("for x in {items} {{ for _turn in 0..2 {{ println(\"${{{expression}}}\") }} }}")).prints(&twice);
 }
 
 #[test]
@@ -57,7 +56,7 @@ fn a_failure_in_native_code_names_its_place() {
     for (step, message) in
         [("n = n * 1000", "overflow: 1000000000000000000 * 1000"), ("n = 9 // (6 - turn)", "division by zero")]
     {
-        script(format!("var n = 1\nfor turn in range(0, 9) {{\n  {step}\n  print(\".\")\n}}"))
+        script(format!("var n = 1\nfor turn in 0..9 {{\n  {step}\n  print(\".\")\n}}"))
             .ends(3, message)
             .prints("......");
     }
@@ -70,7 +69,7 @@ fn a_failure_in_native_code_names_its_place() {
 #[test]
 fn the_flag_for_tables_changes_no_result() {
     let source = r#"var sum = 0
-        for n in range(0, 400000) { if "${n} x" is a@/\d+/ " " _ { sum += int(a) % 7 } }
+        for n in 0..400000 { if "${n} x" is a@/\d+/ " " _ { sum += int(a) % 7 } }
         println("${sum}")"#;
     for engine in ["auto", "table"] {
         let output = relam().args(["--engine", engine, "-e", source]).output().unwrap();

@@ -87,8 +87,8 @@ impl Compiler<'_> {
         let Role::Main = self.role else { return None };
         let proof = prove(self.program, item, source, body).ok()?;
         let captured = proof.functions.iter().flat_map(|&function| &self.survey.function(function).captured);
-        // What the body itself declares has no slot yet.
-        let is_outer = |local: &&Local| self.draft.locals.contains_key(local);
+        // What the body itself declares has no slot yet, though the item has.
+        let is_outer = |local: &&Local| **local != item && self.draft.locals.contains_key(local);
         let mut reads: Vec<Local> = proof.reads.iter().chain(captured.filter(is_outer)).copied().collect();
         reads.retain(|&local| !self.survey.local(local).is_static);
         reads.sort_unstable();

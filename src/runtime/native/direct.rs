@@ -43,6 +43,7 @@ macro_rules! functions {
 pub fn function_for(op: &Op) -> Option<Function> {
     functions!(op, |machine, frame, next|
         Op::List { to, ref items } if items.is_empty() => Ok(frame.set(to, Value::new_list(0))),
+        Op::Poll => machine.part.poll(),
         Op::Push { list, item } => {
             let item = frame.take(item);
             frame.register(list).push(item)
