@@ -95,6 +95,14 @@ fn a_running_sum_overflows_where_it_would_on_one_thread() {
 }
 
 #[test]
+fn a_closure_may_capture_the_line_and_what_is_around_it() {
+    let script = r#"for end in [""] {
+        for line in lines() { let copy = line; let show = fn(n: Int) { println(if n > 0 { line } else { copy } ++ end) }; show(1) }
+    }"#;
+    assert_eq!(agreed_script(script, numbers(200)).stdout, numbers(200));
+}
+
+#[test]
 fn work_past_a_break_is_cancelled() {
     let endless = ["while true { }", "for i in 0..9000000000000000000 { }", "spin(0)"];
     for (endless, leave) in endless.into_iter().zip(["break", "exit(0)", r#"fail("no")"#]) {
