@@ -33,7 +33,12 @@ enum Key<N> {
     /// Edges that start alike share their nodes, or a rewrite of n arms would have n² of them.
     Tag {
         from: usize,
-        set: Option<SetId>,
+        tag: u32,
+    },
+    /// Not a `Tag` with an optional set: the optimiser tests that option before the variant, which valgrind reports.
+    TagAfter {
+        from: usize,
+        set: SetId,
         tag: u32,
     },
 }
@@ -206,7 +211,7 @@ impl Parses {
         for index in 0.. {
             let thread = match keys.get_index(index) {
                 None => break,
-                Some(Key::Tag { .. }) => continue,
+                Some(Key::Tag { .. } | Key::TagAfter { .. }) => continue,
                 Some(Key::Start) => None,
                 Some(Key::Thread(thread)) => Some(thread.clone()),
             };
@@ -215,7 +220,8 @@ impl Parses {
                 let mut from = index;
                 work += 2 + tags.len();
                 for &tag in tags {
-                    let (at, new) = keys.insert_full(Key::Tag { from, set, tag });
+                    let key = set.map_or(Key::Tag { from, tag }, |set| Key::TagAfter { from, set, tag });
+                    let (at, new) = keys.insert_full(key);
                     if new {
                         nodes.push(Node { tag: Some(tag), ..Node::default() });
                         nodes[from].edges.push((set, at as u32));
