@@ -7,6 +7,8 @@
 // Without native code, what only it asks of the other engines goes unused.
 #![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code, unused_imports))]
 
+mod stack;
+
 mod diagnostic;
 
 mod regular;

@@ -23,18 +23,17 @@ use crate::check::{Entry, Options, Unmatched, check};
 use crate::diagnostic::{Code, Diagnostic, FileId, Sources};
 use crate::matcher::Engine;
 use crate::runtime::{self, Failure, FailureKind, Host, Jobs};
+use crate::stack::with_deep_stack;
 use arguments::{Command, Each, Run, Setting};
 use files::Script;
 use loader::Disk;
 use rejects::RejectsFile;
+use std::convert::Infallible;
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::{env, process, thread};
+use std::{env, process};
 use writing::{Channels, Job};
-
-/// Later passes recurse over trees a thousand deep. Only the pages that are touched take memory.
-const STACK_BYTES: usize = 256 << 20;
 
 const REFUSED: u8 = 1;
 const BAD_USAGE: u8 = 2;
@@ -58,14 +57,8 @@ pub fn main() -> ! {
         };
         process::exit(status.into())
     };
-    let status = match thread::Builder::new().name("relam".into()).stack_size(STACK_BYTES).spawn(work) {
-        // The worker ends the process itself, unless it panics.
-        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => {
-            let message = format!("cannot reserve {} MB of address space for the stack: {error}", STACK_BYTES >> 20);
-            terminal::complain(FailureKind::Limit, &message, Some("raise the limit that `ulimit -v` shows"))
-        }
-    };
+    let Err(message) = with_deep_stack::<Infallible>(work);
+    let status = terminal::complain(FailureKind::Limit, &message, Some("raise the limit that `ulimit -v` shows"));
     process::exit(status.into())
 }
 

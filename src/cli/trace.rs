@@ -10,11 +10,12 @@ use super::given_types::GivenTypes;
 use super::limits::Limits;
 use super::loader::Disk;
 use super::reading::{Reading, report_losses};
-use super::{Outcome, REFUSED, STACK_BYTES, files, report_failure, script_to_run, terminal};
+use super::{Outcome, REFUSED, files, report_failure, script_to_run, terminal};
 use crate::check::{Entry, Options, check};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::reference::{self, Ending, Failure, Host, Settings, Violation};
 use crate::runtime::{self, FailureKind};
+use crate::stack;
 
 /// Nested calls that are not tail calls.
 const MOST_DEPTH: usize = 10_000;
@@ -70,7 +71,7 @@ pub fn trace(command: Trace, sources: &mut Sources) -> Outcome {
         steps: u64::MAX,
         size: MOST_SIZE,
         depth: limits.for_running().call_depth.min(MOST_DEPTH),
-        stack_bytes: STACK_BYTES - SPARE_STACK_BYTES,
+        stack_bytes: stack::BYTES - SPARE_STACK_BYTES,
         arguments,
         decoding: reading.decoding(),
         xml: limits.for_xml(),
