@@ -90,6 +90,9 @@ pub struct Rows {
 }
 
 impl Rows {
+    /// The offsets of `spans` and `len`, for native code.
+    pub const FIELDS: [usize; 2] = [std::mem::offset_of!(Rows, spans), std::mem::offset_of!(Rows, len)];
+
     #[inline(always)]
     pub fn spans(&self) -> &[[usize; 2]] {
         &self.spans[..self.len]

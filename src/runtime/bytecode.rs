@@ -210,13 +210,15 @@ pub enum Op {
     IfEqual { when: bool, target: Target, left: Slot, right: Slot },
     IfInts { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
     IfOrdered { when: bool, orderings: Orderings, target: Target, left: Slot, right: Slot },
-    /// These five test whether there is a next item.
+    /// These six test whether there is a next item.
     NextLine { when: bool, target: Target, to: Slot, lines: Lines, spread: Option<Box<Spread>> },
     NextRecord { when: bool, target: Target, to: Slot, spread: Option<Box<Spread>> },
     NextInt { when: bool, target: Target, to: Slot, cursor: Slot, end: Slot },
     NextItem { when: bool, target: Target, to: Slot, cursor: Slot, source: Slot },
     /// The next entry of a map, or the next items of two lists, without making a tuple of them.
     NextPair { when: bool, target: Target, to: [Slot; 2], cursor: Slot, sources: [Slot; 2] },
+    /// The next captures of a repetition, from the matcher that last ran on the subject.
+    NextRow { when: bool, target: Target, cursor: Slot, subject: Slot, walk: Box<RowWalk> },
 
     Call { to: Slot, callee: Callee, arguments: Box<[Slot]> },
     TailCall { callee: Callee, arguments: Box<[Slot]> },
@@ -226,6 +228,15 @@ pub enum Op {
     Unreachable,
     /// Only while a routine is compiled.
     Label(Target),
+}
+
+#[derive(Clone, Debug)]
+pub struct RowWalk {
+    pub matcher: MatcherId,
+    /// The spans in a row. The cursor counts spans.
+    pub width: u32,
+    /// Each register, and its column.
+    pub to: Box<[(Slot, u32)]>,
 }
 
 /// Which lines a turn of a loop is given.

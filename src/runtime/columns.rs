@@ -1,16 +1,16 @@
 //! The lists of the binders that are under one repetition and no other, where it is always entered.
 
-use super::bytecode::Slot;
+use super::bytecode::{RowWalk, Slot};
 use super::frame::Frame;
 use super::matching::Capture;
 use super::stop::Outcome;
 use super::value::Value;
-use crate::matcher::{self, Rows};
+use crate::matcher::{self, ABSENT, Rows};
 
 #[derive(Debug)]
 pub struct Columns {
     pub tags: matcher::Columns,
-    levels: Vec<u32>,
+    pub levels: Vec<u32>,
 }
 
 impl Columns {
@@ -24,12 +24,28 @@ impl Columns {
         self.tags.add([capture.open, capture.close], capture.optional);
     }
 
+    /// A level that has no register is read from the rows when it is walked.
     #[inline(never)]
     pub fn gather(&self, rows: &Rows, subject: &Value, levels: &[Slot], mut frame: Frame) -> Outcome {
         let spans = rows.spans();
         for (column, &level) in self.levels.iter().enumerate() {
-            frame.set(levels[level as usize], subject.subtexts(spans, column, self.levels.len())?);
+            if let Some(&register) = levels.get(level as usize).filter(|slot| !slot.is_static()) {
+                frame.set(register, subject.subtexts(spans, column, self.levels.len())?);
+            }
         }
         Ok(())
     }
+}
+
+/// Sets the registers from the row that starts at the cursor, if there is one, and gives the cursor after it.
+#[inline(always)]
+pub fn next_row(rows: &Rows, walk: &RowWalk, subject: &Value, cursor: usize, mut frame: Frame) -> Option<usize> {
+    let row = rows.spans().get(cursor..cursor + walk.width as usize)?;
+    for &(to, column) in &walk.to {
+        match row[column as usize] {
+            [_, ABSENT] => frame.set(to, Value::NONE),
+            [start, end] => frame.register(to).set_to_subtext(subject, start..end),
+        }
+    }
+    Some(cursor + row.len())
 }

@@ -27,14 +27,22 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// What the matcher may keep in place of its events, if that is all that the binders need.
-    fn places(&self) -> Option<Places> {
-        let mut columns = self.columns.iter().flatten().map(|columns| columns.tags.clone());
-        let (only, more) = (columns.next(), columns.next());
+    /// Whether the places of tags and one table of rows are all that the binders need.
+    fn needs_only_places(&self) -> bool {
         let sweeps = self.actions.iter().any(|action| matches!(action, Action::BeginMatch | Action::EndMatch(_)));
+        !(self.in_trees || self.fills_lists || sweeps || self.columns.iter().flatten().count() > 1)
+    }
+
+    /// What the matcher may keep in place of its events.
+    fn places(&self) -> Option<Places> {
+        let only = self.columns.iter().flatten().next().map(|columns| columns.tags.clone());
         let optional = self.texts.iter().flatten().filter(|(_, capture)| capture.optional).map(|it| it.1.close);
-        let suffice = !(self.in_trees || self.fills_lists || sweeps || more.is_some());
-        suffice.then(|| Places::new(self.actions.len() + 1, optional.collect(), only))
+        self.needs_only_places().then(|| Places::new(self.actions.len() + 1, optional.collect(), only))
+    }
+
+    /// The levels of an arm's columns, if the matcher keeps their rows until it runs again.
+    pub fn kept_columns(&self, arm: u32) -> Option<&[u32]> {
+        Some(&self.columns[arm as usize].first().filter(|_| self.needs_only_places())?.levels)
     }
 }
 
@@ -275,6 +283,12 @@ impl<'a> Matchers<'a> {
     /// Those of a matcher that has run, and keeps them.
     pub fn places(&self, id: MatcherId) -> Option<&Places> {
         if let Built::Text(matcher) = self.built[id.0 as usize].as_ref()? { matcher.places() } else { None }
+    }
+
+    /// Likewise.
+    #[inline]
+    pub fn rows(&self, id: MatcherId) -> Option<&Rows> {
+        self.places(id)?.rows()
     }
 
     #[inline(never)]

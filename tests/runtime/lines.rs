@@ -9,7 +9,7 @@ fn input(seed: u64, line_end: &str) -> String {
     let rare = ["error", "terror", "errors 12", "", " ", "<é>", "1.234,5", "Ошибка", "\r", "\t "];
     let line = |number: usize| {
         let rarity = [2, 40, 3_000][number / 2_500 % 3];
-        let words = if number % 3_001 == 0 { 9_000 } else { random.usize(..14) };
+        let words = if number.is_multiple_of(3_001) { 9_000 } else { random.usize(..14) };
         let word = |_| if random.u32(..rarity) == 0 { rare[random.usize(..rare.len())] } else { "word " };
         (0..words).map(word).collect::<String>()
     };

@@ -12,5 +12,6 @@ mod lines;
 mod matching;
 mod native;
 mod output;
+mod rows;
 mod scale;
 mod streams;

@@ -101,6 +101,9 @@ impl Op {
                 each!(Read[source], Modify[cursor], Write[to]);
             }
             Op::NextPair { to, cursor, sources, .. } => each!(Read sources, Modify [cursor], Write to),
+            Op::NextRow { cursor, subject, walk, .. } => {
+                each!(Read[subject], Modify[cursor], Write walk.to.iter_mut().map(|(to, _)| to));
+            }
             Op::Call { to, callee, arguments } => each!(Read callee.slot(), Take arguments, Write [to]),
             Op::TailCall { callee, arguments } => each!(Read callee.slot(), Take arguments),
             Op::EndSpread | Op::Poll => {}
@@ -134,6 +137,7 @@ impl Op {
                 | Op::IfTrue { .. }
                 | Op::IfInts { .. }
                 | Op::NextInt { .. }
+                | Op::NextRow { .. }
         )
     }
 
@@ -150,6 +154,7 @@ impl Op {
             | Op::NextInt { when, target, .. }
             | Op::NextItem { when, target, .. }
             | Op::NextPair { when, target, .. }
+            | Op::NextRow { when, target, .. }
             | Op::IfSome { when, target, .. } => Some((when, target)),
             _ => None,
         }

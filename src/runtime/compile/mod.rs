@@ -13,6 +13,7 @@ mod lines;
 mod needless;
 mod ownership;
 mod pattern;
+mod rows;
 mod spread;
 mod survey;
 mod text;
@@ -169,6 +170,7 @@ impl<'p> Compiler<'p> {
 
     fn finish_routine(&mut self) -> Routine {
         let mut draft = mem::take(&mut self.draft);
+        rows::walk_rows_in_place(&mut draft, &self.code.plans);
         ownership::release_at_last_use(&mut draft, &self.code.statics);
         assemble::assemble(draft, &mut self.code)
     }

@@ -4,6 +4,7 @@ use super::{Caller, Machine};
 use crate::check::program::Arithmetic;
 use crate::runtime::builtins::{self, json, json_decode, number};
 use crate::runtime::bytecode::{Callee, Lines, Op, Routine, Slot};
+use crate::runtime::columns;
 use crate::runtime::frame::Frame;
 use crate::runtime::operations;
 use crate::runtime::stop::{Outcome, Stop};
@@ -348,6 +349,14 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
                     burn!(1);
                     let at = frame.register(cursor).int() as usize;
                     let after = operations::next_pair(&mut frame, to, sources, at);
+                    jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
+                    test_if_next!();
+                }
+                Op::NextRow { when, target, cursor, subject, ref walk } => {
+                    burn!(1);
+                    let (at, subject) = (frame.register(cursor).int() as usize, frame.get(subject).clone());
+                    let rows = self.matchers.rows(walk.matcher).expect("it has run");
+                    let after = columns::next_row(rows, walk, &subject, at, frame.reborrow());
                     jump_if!(after.map(|after| frame.set(cursor, after)).is_some() == when, target);
                     test_if_next!();
                 }

@@ -142,19 +142,25 @@ impl Emitter<'_, '_, '_, '_> {
             }
             None => [self.dispatch; 2],
         };
-        let holds = match *op {
-            Op::Jump { target } => return Some(self.go_to(target as usize)),
-            Op::Match { subject, matcher, otherwise, ref arms } => {
-                return Some(self.match_arms(subject, matcher, arms, otherwise));
-            }
-            Op::IfSome { to, option, .. } => return Some(self.if_some(to, option, [yes, no])),
-            Op::NextLine { to, .. } => return Some(self.next_line(to, yes)),
+        match *op {
+            Op::Jump { target } => self.go_to(target as usize),
+            Op::Match { subject, matcher, otherwise, ref arms } => self.match_arms(subject, matcher, arms, otherwise),
+            Op::IfSome { to, option, .. } => self.if_some(to, option, [yes, no]),
+            Op::NextLine { to, .. } => self.next_line(to, yes),
             Op::NextItem { to, cursor, source, .. } if self.walks_lists() => {
-                return Some(self.next_items(&[to], cursor, &[source], [yes, no]));
+                self.next_items(&[to], cursor, &[source], [yes, no]);
             }
             Op::NextPair { to, cursor, sources, .. } if self.walks_lists() => {
-                return Some(self.next_items(&to, cursor, &sources, [yes, no]));
+                self.next_items(&to, cursor, &sources, [yes, no]);
             }
+            Op::NextRow { cursor, subject, ref walk, .. } => self.next_row(walk, cursor, subject, [yes, no])?,
+            _ => self.common_test(op, yes, no)?,
+        }
+        Some(())
+    }
+
+    fn common_test(&mut self, op: &Op, yes: Block, no: Block) -> Option<()> {
+        let holds = match *op {
             Op::IfTrue { value, .. } => self.payload(value),
             Op::IfNone { value, .. } => self.is_none(value),
             Op::IfEqual { left, right, .. } => self.is_constant_text(left, right)?,

@@ -3,13 +3,14 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value as Word};
 
 use super::emit::Emitter;
 use crate::runtime::bytecode::{Constant, Slot};
 use crate::runtime::machine::Machine;
 use crate::runtime::value::Value;
-use crate::runtime::value::layout::{self, BOOL, FLOAT, HEAD, INT, NOTHING, PAYLOAD, SIZE, VecFields};
+use crate::runtime::value::layout::{self, BOOL, FLOAT, HEAD, INT, NOTHING, OWNERS, PAYLOAD, SIZE, VecFields};
 
 /// A value that the code has loaded, and does not own.
 #[derive(Clone, Copy)]
@@ -104,6 +105,26 @@ impl<'e> Emitter<'e, '_, '_, '_> {
             this.call(layout::assign as *const (), &[address, value.head, value.payload]);
         };
         self.either(differs, assign, |this| this.set_payload(register, value.payload));
+    }
+
+    /// The same for a part of a text, or `None`, with no branch on which it is or was. Another slot owns the text.
+    pub fn share_optional_part(&mut self, register: Slot, whole: Words, part: Words) {
+        let old = self.head(register);
+        let (was_part, was_scalar) =
+            (self.code.ins().icmp(IntCC::Equal, old, whole.head), self.code.ins().band_imm_u(old, 1));
+        let was_part = self.code.ins().uextend(I64, was_part);
+        let is_usual = self.code.ins().bor(was_part, was_scalar);
+        let recount = |this: &mut Self| {
+            let (owners, is_scalar) = (this.load(whole.head, OWNERS), this.code.ins().band_imm_u(part.head, 1));
+            let change = this.code.ins().isub(was_scalar, is_scalar);
+            let owners = this.code.ins().iadd(owners, change);
+            this.store(owners, whole.head, OWNERS);
+            this.overwrite(register, part);
+        };
+        self.either(is_usual, recount, |this| {
+            this.rarely();
+            this.share(register, part);
+        });
     }
 
     pub fn transfer(&mut self, to: Slot, from: Slot) {

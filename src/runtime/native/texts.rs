@@ -12,8 +12,8 @@ use super::profile::Piece;
 use super::slots::Words;
 use crate::check::program::MatcherId;
 use crate::machine_code::{MEMORY, block_arguments};
-use crate::matcher::{ABSENT, PADDING};
-use crate::runtime::bytecode::{Constant, Slot};
+use crate::matcher::{ABSENT, PADDING, Rows};
+use crate::runtime::bytecode::{Constant, RowWalk, Slot};
 use crate::runtime::input::Reader;
 use crate::runtime::machine::Machine;
 use crate::runtime::output::Output;
@@ -108,24 +108,56 @@ impl<'e> Emitter<'e, '_, '_, '_> {
     /// For a matcher that keeps places. Those of an arm that has matched are within its subject, and in order.
     pub fn bind(&mut self, subject: Slot, matcher: MatcherId, arm: u32, levels: &[Slot]) -> Option<()> {
         let places = self.machine.matchers.places(matcher)?.by_tag().as_ptr().expose_provenance();
-        let plan =
-            Some(&self.machine.code.plans[matcher.0 as usize]).filter(|plan| plan.columns[arm as usize].is_empty())?;
+        let plan = &self.machine.code.plans[matcher.0 as usize];
+        let mut columns = plan.columns[arm as usize].iter().flat_map(|columns| &columns.levels);
+        columns.all(|&level| levels[level as usize].is_static()).then_some(())?;
         let mut binders = plan.texts[arm as usize].clone();
         // A binder may have the subject's own register, which keeps the buffer alive until the last.
         binders.sort_by_key(|&(level, _)| levels[level as usize].index() == subject.index());
         let (whole, places) = (self.words(subject), self.constant(places as i64));
-        let offset = self.start_of(whole);
         for (level, capture) in binders {
-            let [open, close] = [capture.open, capture.close].map(|tag| self.load(places, 8 * tag as i32));
-            let (start, len) = (self.code.ins().iadd(offset, open), self.code.ins().isub(close, open));
-            let mut part = Words { head: whole.head, payload: self.text_payload(start, len) };
-            if capture.optional {
-                let (is_absent, none) = (self.code.ins().icmp_imm_s(IntCC::Equal, close, ABSENT as i64), self.none());
-                part.head = self.code.ins().select(is_absent, none.head, part.head);
-                part.payload = self.code.ins().select(is_absent, none.payload, part.payload);
+            let span = [capture.open, capture.close].map(|tag| self.load(places, 8 * tag as i32));
+            let (to, part) = (levels[level as usize], self.part(whole, span, capture.optional));
+            match capture.optional && (subject.is_static() || to.index() != subject.index()) {
+                true => self.share_optional_part(to, whole, part),
+                false => self.share(to, part),
             }
-            self.share(levels[level as usize], part);
         }
+        Some(())
+    }
+
+    fn part(&mut self, whole: Words, [open, close]: [Word; 2], is_optional: bool) -> Words {
+        let offset = self.start_of(whole);
+        let (start, len) = (self.code.ins().iadd(offset, open), self.code.ins().isub(close, open));
+        let mut part = Words { head: whole.head, payload: self.text_payload(start, len) };
+        if is_optional {
+            let (is_absent, none) = (self.code.ins().icmp_imm_s(IntCC::Equal, close, ABSENT as i64), self.none());
+            part.head = self.code.ins().select(is_absent, none.head, part.head);
+            part.payload = self.code.ins().select(is_absent, none.payload, part.payload);
+        }
+        part
+    }
+
+    /// The rows belong to a boxed matcher, which stays where it is once it is built.
+    pub fn next_row(&mut self, walk: &RowWalk, cursor: Slot, subject: Slot, [yes, no]: [Block; 2]) -> Option<()> {
+        const SPAN_BYTES: i32 = size_of::<[usize; 2]>() as i32;
+        let rows = std::ptr::from_ref(self.machine.matchers.rows(walk.matcher)?).expose_provenance();
+        let binders = &self.machine.code.plans[walk.matcher.0 as usize].columns.iter().flatten().next()?.tags.binders;
+        let ([spans, len], rows, at) = (Rows::FIELDS, self.constant(rows as i64), self.payload(cursor));
+        let (len, after) = (self.load(rows, len as i32), self.code.ins().iadd_imm_u(at, i64::from(walk.width)));
+        let is_over = self.code.ins().icmp(IntCC::UnsignedGreaterThan, after, len);
+        self.branch_off(is_over, no);
+        self.set_payload(cursor, after);
+        let first = self.load(rows, VecFields::at::<[usize; 2]>(spans).pointer);
+        let offset = self.code.ins().ishl_imm_u(at, i64::from(SPAN_BYTES.ilog2()));
+        let (row, whole) = (self.code.ins().iadd(first, offset), self.words(subject));
+        for &(to, column) in &walk.to {
+            let span = [0, SPAN_BYTES / 2].map(|half| self.load(row, column as i32 * SPAN_BYTES + half));
+            let is_optional = binders[column as usize].1;
+            let part = self.part(whole, span, is_optional);
+            if is_optional { self.share_optional_part(to, whole, part) } else { self.share(to, part) }
+        }
+        self.code.ins().jump(yes, &[]);
         Some(())
     }
 

@@ -20,6 +20,8 @@ pub const FLOAT: i64 = super::FLOAT as i64;
 pub const BOOL: i64 = super::BOOL as i64;
 pub const NOTHING: i64 = super::NOTHING as i64;
 
+/// From a text's head to its buffer's count of owners.
+pub const OWNERS: i32 = offset_of!(Buffer, owners) as i32;
 /// From a text's head to its buffer's first byte. The low half of its payload is its start, and the high its length.
 pub const TEXT_BYTES: i32 = size_of::<Buffer>() as i32;
 

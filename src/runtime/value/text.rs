@@ -27,7 +27,7 @@ pub const MAX_LEN: usize = if usize::BITS > 32 { u32::MAX as usize } else { 1 <<
 /// Followed by `capacity + PADDING` bytes.
 #[repr(C, align(8))]
 pub struct Buffer {
-    owners: Cell<usize>,
+    pub(super) owners: Cell<usize>,
     capacity: u32,
     /// Every text lies between these.
     front: Cell<u32>,
