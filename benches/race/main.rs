@@ -8,8 +8,8 @@ mod scaling;
 mod speed;
 mod workloads;
 
-use clap::Parser;
 use clap::builder::PossibleValuesParser;
+use clap::{Parser, ValueEnum};
 use measure::{Program, median};
 use std::io;
 use std::num::NonZeroUsize;
@@ -49,12 +49,21 @@ struct Options {
     /// Keep the generated inputs in this folder, and use those that are there
     #[arg(long, value_name = "FOLDER")]
     inputs: Option<PathBuf>,
-    /// Leave out the tables of scaling, questions and latency
-    #[arg(long)]
-    speeds_only: bool,
+    /// The tables to print, with commas between them; all by default
+    #[arg(long, value_enum, value_delimiter = ',')]
+    tables: Vec<Table>,
     /// `cargo bench` passes this, and `cargo test --all-targets` does not.
     #[arg(long, hide = true)]
     bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Table {
+    Speeds,
+    Cores,
+    Scaling,
+    Questions,
+    Latency,
 }
 
 fn main() -> ExitCode {
@@ -94,17 +103,19 @@ fn report(options: &Options) -> io::Result<()> {
     let is_chosen = |name| options.workloads.is_empty() || options.workloads.iter().any(|chosen| chosen == name);
     let chosen: Vec<_> = WORKLOADS.iter().filter(|workload| is_chosen(workload.name)).collect();
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let rows = speed::report(options, &chosen, scratch.path())?;
-    if let Some(path) = &options.plot {
-        std::fs::write(path, plot::svg(&rows))?;
+    for table in if options.tables.is_empty() { Table::value_variants() } else { &options.tables } {
+        match table {
+            Table::Speeds => {
+                let rows = speed::report(options, &chosen, scratch.path())?;
+                options.plot.iter().try_for_each(|path| std::fs::write(path, plot::svg(&rows)))?;
+            }
+            Table::Cores => speed::report_cores(options, &chosen, scratch.path())?,
+            Table::Scaling => scaling::report(options, &chosen, scratch.path())?,
+            Table::Questions => relations::report(options)?,
+            Table::Latency => report_latency(&options.relam, scratch.path())?,
+        }
     }
-    speed::report_cores(options, &chosen, scratch.path())?;
-    if options.speeds_only {
-        return Ok(());
-    }
-    scaling::report(options, &chosen, scratch.path())?;
-    relations::report(options)?;
-    report_latency(&options.relam, scratch.path())
+    Ok(())
 }
 
 fn report_latency(relam: &str, scratch: &Path) -> io::Result<()> {

@@ -55,7 +55,9 @@ struct CommandLine {
     command: Command,
 }
 
+// Building the options of every command would be a tenth of a short run.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Check a script, then run it
     #[command(after_help = RUN_EXAMPLES)]
@@ -122,7 +124,7 @@ pub enum EngineChoice {
     Table,
 }
 
-/// What a run is given besides its script.
+// What a run is given besides its script. A doc comment would become the help of its commands.
 #[derive(Args)]
 pub struct Setting {
     /// Files to read, in order; `-` is standard input, which is also the default
