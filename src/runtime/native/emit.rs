@@ -18,6 +18,8 @@ use crate::runtime::value::layout::{SIZE, VecFields};
 
 /// Handing an op over costs about as much as compiling one saves, so this many in ten must be compiled.
 const MIN_COMPILED_TENTHS: u64 = 4;
+/// A call or return counts as so many ops handed over, since the code must also find its frame and its place again.
+const CALL_WEIGHT: u64 = 3;
 
 pub struct Emitter<'e, 'f, 'a, 'h> {
     pub code: &'e mut FunctionBuilder<'f>,
@@ -64,7 +66,8 @@ pub fn compile(machine: &Machine) -> Option<Executable> {
             Emitter { code, machine, this, registers, op, blocks, dispatch, hand_over, departures, signatures };
         let (mut all, mut compiled) = (0, 0);
         for (op, seen) in seen.iter().enumerate().filter(|(_, seen)| seen.runs > 0) {
-            all += u64::from(seen.runs);
+            let is_call = matches!(machine.code.ops[op], Op::Call { .. } | Op::TailCall { .. } | Op::Return { .. });
+            all += u64::from(seen.runs) * if is_call { CALL_WEIGHT } else { 1 };
             compiled += if emitter.whole_op(op) { u64::from(seen.runs) } else { 0 };
         }
         for (op, block) in std::mem::take(&mut emitter.departures) {
