@@ -4,8 +4,8 @@
 //!
 //! Each module imports only from those declared above it; `docs/architecture.md` says what each is for.
 
-// Without native code, what only it asks of the other engines goes unused.
-#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code, unused_imports))]
+// Without a feature, what only it asks of the other modules goes unused.
+#![cfg_attr(not(all(feature = "native", feature = "server", target_arch = "x86_64")), allow(dead_code, unused_imports))]
 
 mod stack;
 
@@ -34,11 +34,19 @@ mod reference;
 
 mod runtime;
 
+#[cfg(feature = "cli")]
+mod fmt;
+
+#[cfg(feature = "server")]
+mod lsp;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(test)]
 mod soundness;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 

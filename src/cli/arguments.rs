@@ -7,6 +7,7 @@ use super::re::Re;
 use super::reading::Reading;
 use super::trace::{self, Trace};
 use super::writing::Writing;
+use super::{explain, formatting, generate, repl};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::{OsStr, OsString};
@@ -84,6 +85,22 @@ pub enum Command {
     /// Check XML documents against a DTD
     #[command(after_help = VALIDATE_STATUS)]
     Validate(Validate),
+    /// Lay scripts out in the standard way
+    #[command(after_help = formatting::EXAMPLES)]
+    Fmt(formatting::Fmt),
+    /// Try expressions and statements, and see each value's type
+    #[command(after_help = repl::EXAMPLES)]
+    Repl(repl::Repl),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    #[cfg(feature = "server")]
+    #[command(after_help = super::serving::EXAMPLES)]
+    Lsp(super::serving::Lsp),
+    /// Say what an error's code means, with a wrong and a mended example
+    Explain(explain::Explain),
+    /// Print a script that lets a shell complete commands and options
+    Completions(generate::Completions),
+    /// Print the manual page
+    Man(generate::Man),
 }
 
 #[derive(Args)]

@@ -2,7 +2,10 @@
 
 mod arguments;
 mod checking;
+mod explain;
 mod files;
+mod formatting;
+mod generate;
 mod given_types;
 mod limits;
 mod loader;
@@ -13,7 +16,10 @@ mod re;
 mod readiness;
 mod reading;
 mod rejects;
+mod repl;
 mod replacement;
+#[cfg(feature = "server")]
+mod serving;
 mod terminal;
 mod trace;
 mod validate;
@@ -54,6 +60,13 @@ pub fn main() -> ! {
             Command::Re(command) => re::re(command, &mut sources),
             Command::Trace(command) => trace::trace(command, &mut sources),
             Command::Validate(command) => validate::validate(command, &mut sources),
+            Command::Fmt(command) => formatting::format_all(command, &mut sources),
+            Command::Repl(command) => repl::repl(command),
+            #[cfg(feature = "server")]
+            Command::Lsp(command) => serving::serve(command),
+            Command::Explain(command) => explain::explain(command),
+            Command::Completions(command) => generate::completions(command),
+            Command::Man(command) => generate::man(command),
         };
         process::exit(status.into())
     };

@@ -19,7 +19,7 @@ use crate::diagnostic::{Diagnostic, FileId};
 use lower::Lowering;
 pub use lower::parse_regex;
 use parser::Parser;
-pub use tree::Node;
+pub use tree::{Kind, Leaf, Node};
 
 /// How deep the typed view may nest, so that later passes can recurse over it.
 const MAX_DEPTH: usize = 1000;
@@ -29,7 +29,6 @@ const MAX_ERRORS: usize = 30;
 
 pub struct Parsed<T> {
     /// Its text is the source, byte for byte.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the checker needs only the typed view"))]
     pub tree: Node,
     pub value: T,
     /// In source order.
