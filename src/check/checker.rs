@@ -6,6 +6,7 @@ use typed_arena::Arena;
 
 use super::aliases::{Alias, Expansions};
 use super::blame::Source;
+use super::boundary::Boundary;
 use super::contents::Kinds;
 use super::effect::Effect;
 use super::flow::Flow;
@@ -85,6 +86,7 @@ pub struct Checker<'a> {
     pub float_variables: HashSet<Local>,
     pub matchers: Vec<TextMatcher>,
     pub settling: Vec<Local>,
+    pub boundary: Boundary,
     pub precision: Precision,
     pub notes: Option<Box<Notes>>,
     depth: u32,
@@ -121,6 +123,7 @@ impl<'a> Checker<'a> {
             float_variables: HashSet::default(),
             matchers: Vec::new(),
             settling: Vec::new(),
+            boundary: Boundary::default(),
             precision: Precision::default(),
             notes: None,
             depth: 0,
@@ -134,10 +137,9 @@ impl<'a> Checker<'a> {
         self.diagnostics.extend(self.out_of_budget);
         let (functions, local_count) = (self.functions.bodies, self.scopes.local_count());
         let dtds = self.modules.dtds.into_iter().map(|types| types.dtd).collect();
-        (
-            self.diagnostics,
-            Program { main, functions, matchers: self.matchers, dtds, settling: self.settling, local_count },
-        )
+        let (matchers, settling) = (self.matchers, self.settling);
+        let boundary = Boundary { hides_values: !self.kinds.is_empty(), ..self.boundary };
+        (self.diagnostics, Program { main, functions, matchers, dtds, settling, boundary, local_count })
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) -> Stop {

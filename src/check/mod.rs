@@ -8,6 +8,7 @@ mod aliases;
 mod assign;
 mod blame;
 mod blocks;
+pub mod boundary;
 mod builtins;
 mod calls;
 mod checker;
@@ -86,6 +87,8 @@ pub struct Options<'t> {
     pub describe_types: bool,
     /// Whether to fill `Checked::notes`.
     pub take_notes: bool,
+    /// Whether to fill `Boundary::exports`.
+    pub list_exports: bool,
     /// Whether input will be read with its byte-order mark and carriage returns.
     pub raw: bool,
 }
@@ -99,6 +102,7 @@ impl Default for Options<'_> {
             most_steps: u64::MAX,
             describe_types: false,
             take_notes: false,
+            list_exports: false,
             raw: false,
         }
     }

@@ -101,6 +101,18 @@ impl<'a> Checker<'a> {
         });
     }
 
+    /// For a function whose body is elsewhere. It prints and reads nothing, and gives what it declares.
+    pub fn trust_header(&mut self, index: usize) {
+        let (Named { syntax, frame, .. }, outer) = (&self.functions.named[index], self.scopes.current);
+        let syntax = *syntax;
+        self.scopes.enter_from(*frame, Boundary::Declaration);
+        let header = self.header(syntax, None);
+        self.scopes.current = outer;
+        let named = &mut self.functions.named[index];
+        named.summary = Some(header.summary(Type::Error, Effect::printing(Term::EMPTY), Conduct::default()));
+        named.progress = Progress::Checked { provisional: None };
+    }
+
     pub fn summary_of(&mut self, index: usize, used_at: Span) -> Outcome<Summary> {
         match &mut self.functions.named[index].progress {
             Progress::Unchecked => {

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::boundary::Boundary;
 use super::reading::{Expected, Stream};
 use crate::diagnostic::Span;
 use crate::formats::dtd::Dtd;
@@ -35,6 +36,7 @@ pub struct Program {
     pub dtds: Vec<Arc<Dtd>>,
     /// Scalars that the checker added, which a loop over the input changes only a few times, and mostly at its start.
     pub settling: Vec<Local>,
+    pub boundary: Boundary,
     /// Every `Local` is below this.
     pub local_count: u32,
 }
@@ -382,6 +384,8 @@ pub enum Builtin {
     Arg,
     /// `(name)`: an optional text.
     Env,
+    /// `(arguments)`, as a list: what the host's function with this index in `Boundary::imports` gives.
+    Host(u32),
 
     /// An `Int`, `Float` or `Bool` as text. A float has the shortest digits that read back the same, is a
     /// JSON number, has no `.0`, and is `0` for either zero.

@@ -136,6 +136,9 @@ impl<'a> Checker<'a> {
         self.close_block(frame);
         // The file may be a module, checked on its own.
         self.seal(statements, frame);
+        if options.list_exports {
+            self.export_to_host(frame);
+        }
         if let Some(promise) = self.current.output {
             self.keep_promise(effect, promise, "the script");
         }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::program::{Access, Expr, FunctionId, Pattern, Program, Source};
+use super::program::{Access, Expr, FunctionId, Local, MatcherId, Pattern, Program, Source};
 
 /// Leaves out the expressions inside patterns.
 pub fn for_each_child<'p>(expr: &'p Expr, visit: &mut dyn FnMut(&'p Expr)) {
@@ -136,4 +136,25 @@ pub fn descend_calls<'p>(program: &'p Program, expr: &'p Expr, visit: &mut dyn F
         }
         visit(part)
     });
+}
+
+/// Adds the variables that the expression itself declares.
+pub fn declare(program: &Program, expr: &Expr, declared: &mut HashSet<Local>) {
+    let binders = |matcher: &MatcherId| program.matchers[matcher.0 as usize].binders.iter();
+    match expr {
+        Expr::Let(local, _) | Expr::For { item: local, .. } => _ = declared.insert(*local),
+        Expr::Rewrite { matcher, .. } | Expr::Scan { matcher, .. } => {
+            declared.extend(binders(matcher).map(|it| it.local))
+        }
+        _ => {}
+    }
+    for pattern in patterns_of(expr) {
+        match pattern {
+            Pattern::Bind(local, _) => _ = declared.insert(*local),
+            Pattern::Text { matcher, arm } => {
+                declared.extend(binders(matcher).filter(|it| it.arm == *arm).map(|it| it.local));
+            }
+            _ => {}
+        }
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::check::dtd_fault;
-use crate::diagnostic::{Code, Diagnostic, Sources, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 use crate::formats::dtd::{self, Dtd};
 use crate::formats::xml::ErrorKind;
 use crate::syntax::ast::{Block, Name, Statement, StatementKind};
@@ -27,6 +27,10 @@ pub trait Loader {
     fn read(&self, path: &Path) -> Result<Vec<u8>, String>;
     /// For the entities of a DTD, as in `xml::Limits`.
     fn expansion_limit(&self) -> u64;
+    /// Whether the module declares the types and functions of a program that embeds the script.
+    fn is_host(&self, _: &Path) -> bool {
+        false
+    }
 }
 
 /// The user's modules.
@@ -35,6 +39,7 @@ pub struct Files {
     /// Each comes after those that it uses.
     pub trees: Vec<Block>,
     pub dtds: Vec<Arc<Dtd>>,
+    pub host: Option<FileId>,
     /// For the path of each `use` at the top of a file.
     pub targets: HashMap<Span, Target>,
 }
@@ -144,6 +149,7 @@ impl<'l> Loading<'l> {
             return Err(unreadable(written, "it is a DTD, not a Relam module").help(help).into());
         }
         let tree = self.parse(loader.name(&path), decoded(bytes, written)?, written);
+        self.files.host = self.files.host.or(loader.is_host(&path).then_some(tree.span.file));
         self.chain.push(path.clone());
         self.follow_uses(&tree, Some(&path), depth);
         self.chain.pop();

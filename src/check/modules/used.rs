@@ -37,17 +37,24 @@ impl<'a> Checker<'a> {
         self.modules.checked.clear();
         self.modules.targets = Some(&files.targets);
         self.modules.dtds = files.dtds.iter().cloned().map(DtdTypes::new).collect();
-        let check = |tree| {
-            let (module, code) = self.until_numbers_settle(|checker| checker.whole_module(tree));
+        let check = |tree: &'a Block| {
+            let is_host = files.host == Some(tree.span.file);
+            let (module, code) = self.until_numbers_settle(|checker| checker.whole_module(tree, is_host));
+            if is_host {
+                self.import_from_host(module.inside);
+            }
             self.modules.checked.push(module);
             code
         };
         files.trees.iter().flat_map(check).collect()
     }
 
-    fn whole_module(&mut self, tree: &'a Block) -> (Module, Vec<Expr>) {
+    fn whole_module(&mut self, tree: &'a Block, is_host: bool) -> (Module, Vec<Expr>) {
         self.scopes.current = Scopes::ROOT;
         let inside = self.open_block(&tree.statements);
+        if is_host {
+            self.scopes.frame(inside).functions.clone().into_values().for_each(|function| self.trust_header(function));
+        }
         let code = tree.statements.iter().map(|statement| self.module_declaration(statement, inside)).collect();
         self.close_block(inside);
         (Module { file: tree.span.file, inside, outside: self.seal(&tree.statements, inside) }, code)

@@ -12,9 +12,9 @@ mod script;
 use foldhash::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
-use super::program::{Builtin, Expr, FunctionId, Local, MatcherId, Pattern, Program, Source};
+use super::program::{Builtin, Expr, FunctionId, Local, Program, Source};
 use super::reading::Unit;
-use super::walk::{descend, descend_calls, patterns_of};
+use super::walk::{declare, descend, descend_calls};
 use crate::diagnostic::Span;
 pub use counters::Tally;
 pub use report::Report;
@@ -58,6 +58,7 @@ pub enum ObstacleKind {
     LineGroups,
     Elements,
     Reads,
+    CallsHost,
     /// These four are assignments to an outer variable.
     Assigns,
     AddsFloats,
@@ -104,16 +105,17 @@ fn takes_rows(source: &Source) -> Result<bool, Obstacle> {
 /// For a loop over `Source::Lines` or `Source::Stream`.
 pub fn prove(program: &Program, item: Local, source: &Source, body: &Expr) -> Result<Independent, Obstacle> {
     let takes_rows = takes_rows(source)?;
-    let (mut read, mut asks_line_number, mut calls_values) = (None, false, false);
+    let (mut obstacle, mut asks_line_number, mut calls_values) = (None, false, false);
     descend_calls(program, body, &mut |part| {
-        read = read.or(reading(part));
+        obstacle = obstacle.or(match *part {
+            Expr::Builtin { builtin: Builtin::Host(_), span, .. } => Some(ObstacleKind::CallsHost.at(span)),
+            _ => reading(part).map(|span| ObstacleKind::Reads.at(span)),
+        });
         asks_line_number |= matches!(part, Expr::Builtin { builtin: Builtin::LineNumber, .. });
         calls_values |= matches!(part, Expr::CallValue { .. });
-        read.is_none()
+        obstacle.is_none()
     });
-    if let Some(span) = read {
-        return Err(ObstacleKind::Reads.at(span));
-    }
+    obstacle.map_or(Ok(()), Err)?;
 
     let mut declared = HashSet::from_iter([item]);
     let (mut reads, mut functions, mut assignments) = (IndexSet::new(), IndexSet::new(), Vec::new());
@@ -150,25 +152,4 @@ pub fn prove(program: &Program, item: Local, source: &Source, body: &Expr) -> Re
         calls_values,
         takes_rows,
     })
-}
-
-/// Adds the variables that the expression itself declares.
-fn declare(program: &Program, expr: &Expr, declared: &mut HashSet<Local>) {
-    let binders = |matcher: &MatcherId| program.matchers[matcher.0 as usize].binders.iter();
-    match expr {
-        Expr::Let(local, _) | Expr::For { item: local, .. } => _ = declared.insert(*local),
-        Expr::Rewrite { matcher, .. } | Expr::Scan { matcher, .. } => {
-            declared.extend(binders(matcher).map(|it| it.local))
-        }
-        _ => {}
-    }
-    for pattern in patterns_of(expr) {
-        match pattern {
-            Pattern::Bind(local, _) => _ = declared.insert(*local),
-            Pattern::Text { matcher, arm } => {
-                declared.extend(binders(matcher).filter(|it| it.arm == *arm).map(|it| it.local));
-            }
-            _ => {}
-        }
-    }
 }

@@ -100,6 +100,7 @@ impl<'s> Report<'s> {
             ObstacleKind::LineGroups => "only reading from the start shows where a group of lines begins".into(),
             ObstacleKind::Elements => "only reading from the start shows where an XML element begins".into(),
             ObstacleKind::Reads => format!("a turn reads more input at {at}"),
+            ObstacleKind::CallsHost => format!("a turn calls the host's function at {at}, which may keep state"),
             ObstacleKind::Assigns => {
                 format!("`{name}` outlives a turn, and is changed at {at} other than by `+=` or `-=`")
             }
