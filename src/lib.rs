@@ -32,7 +32,11 @@ mod check;
 
 mod reference;
 
+mod host_value;
+
 mod runtime;
+
+mod embed;
 
 #[cfg(feature = "cli")]
 mod fmt;
@@ -45,6 +49,9 @@ mod cli;
 
 #[cfg(test)]
 mod soundness;
+
+pub use embed::{Compiler, Diagnostic, Error, ErrorKind, Instance, Run, Script};
+pub use host_value::{HostValue, Value};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use crate::formats::xml;
+use crate::runtime;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Name {
@@ -16,8 +17,8 @@ enum Name {
 /// Each name, with its usual value and its greatest.
 const LIMITS: [(&str, Name, u64, u64); 5] = [
     ("budget", Name::Budget, 1, 1000),
-    ("depth", Name::Depth, 10_000_000, 1_000_000_000),
-    ("line", Name::Line, 512 << 20, (4 << 30) - (1 << 20)),
+    ("depth", Name::Depth, runtime::Limits::USUAL.call_depth as u64, 1_000_000_000),
+    ("line", Name::Line, runtime::Limits::USUAL.line_bytes as u64, (4 << 30) - (1 << 20)),
     ("nesting", Name::Nesting, xml::Limits::USUAL.depth as u64, 1_000_000_000),
     ("expansion", Name::Expansion, xml::Limits::USUAL.expansion, 1 << 40),
 ];
@@ -40,9 +41,9 @@ impl Limits {
         self.get(Name::Budget) as u32
     }
 
-    pub fn for_running(&self) -> crate::runtime::Limits {
+    pub fn for_running(&self) -> runtime::Limits {
         let size = |name| usize::try_from(self.get(name)).unwrap_or(usize::MAX);
-        crate::runtime::Limits { call_depth: size(Name::Depth), line_bytes: size(Name::Line), xml: self.for_xml() }
+        runtime::Limits { call_depth: size(Name::Depth), line_bytes: size(Name::Line), xml: self.for_xml() }
     }
 
     pub fn for_xml(&self) -> xml::Limits {

@@ -323,4 +323,5 @@ pub enum Query {
     SetAside,
     Arg,
     Env,
+    Host(u32),
 }

@@ -53,6 +53,10 @@ pub struct Limits {
     pub xml: xml::Limits,
 }
 
+impl Limits {
+    pub const USUAL: Limits = Limits { call_depth: 10_000_000, line_bytes: 512 << 20, xml: xml::Limits::USUAL };
+}
+
 /// Where standard output and standard error lead.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Streams {

@@ -4,9 +4,11 @@ mod builtins;
 mod bytecode;
 mod columns;
 mod compile;
+mod exchange;
 mod frame;
 mod host;
 mod input;
+mod instance;
 mod machine;
 mod matching;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
@@ -17,14 +19,34 @@ mod parallel;
 mod stop;
 mod value;
 
+pub use exchange::HostSide;
 pub use host::{Failure, FailureKind, Host, Input, InputPlace, Jobs, Limits, Streams};
 pub use input::{Rejects, Validation};
+pub use instance::{CallError, Instance};
 
 use crate::check::program::Program;
 
 /// Runs the program to its end, and gives its exit status. A closed output pipe ends it quietly with 0.
 pub fn run(program: &Program, host: Host<'_, '_>) -> Result<u8, Failure> {
-    machine::run(program, &compile::compile(program, host.jobs.most > 1), host)
+    machine::run(program, &compile::compile(program, host.jobs.most > 1), host, None)
+}
+
+/// The bytecode of a program that is run many times, or whose functions are called.
+pub struct Prepared {
+    /// For one thread, and for several.
+    whole: [bytecode::Code; 2],
+    exports: compile::Exports,
+}
+
+impl Prepared {
+    pub fn new(program: &Program) -> Prepared {
+        let whole = [false, true].map(|has_workers| compile::compile(program, has_workers));
+        Prepared { whole, exports: compile::compile_exports(program) }
+    }
+
+    pub fn run(&self, program: &Program, host: Host<'_, '_>, side: HostSide) -> Result<u8, Failure> {
+        machine::run(program, &self.whole[usize::from(host.jobs.most > 1)], host, Some(side))
+    }
 }
 
 /// Whether the program reads its inputs as CSV.

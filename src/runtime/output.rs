@@ -45,6 +45,14 @@ pub struct Printed {
     messages: Vec<(usize, usize)>,
 }
 
+impl Printed {
+    /// The output, and the messages.
+    pub fn into_bytes(mut self) -> [Vec<u8>; 2] {
+        self.queued.extend_from_slice(&self.builder.bytes()[self.from..]);
+        [self.queued, self.errors]
+    }
+}
+
 /// Tells a trickle of messages, which should appear at once, from a flood, which should be buffered.
 struct Pace {
     since: Instant,

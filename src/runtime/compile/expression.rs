@@ -17,6 +17,8 @@ impl Compiler<'_> {
         | Expr::Builtin { span, .. }
         | Expr::Element { span, .. }
         | Expr::Assign { span, .. } = expr
+            // A host's function is blamed where the script calls it.
+            && !(outer_span.is_some() && matches!(expr, Expr::Builtin { builtin: Builtin::Host(_), .. }))
         {
             self.span = Some(*span);
         }
@@ -173,6 +175,7 @@ impl Compiler<'_> {
             Builtin::SetAside => self.produce(destination, ask(Query::SetAside)),
             Builtin::Arg => self.produce(destination, ask(Query::Arg)),
             Builtin::Env => self.produce(destination, ask(Query::Env)),
+            &Builtin::Host(index) => self.produce(destination, ask(Query::Host(index))),
             Builtin::FromJson(how) => {
                 self.produce(destination, |to| Op::ReadJson { to, text: left, key: right, how: Box::new(how.clone()) });
             }

@@ -1,6 +1,6 @@
 //! What each op reads and writes, and where it can go next.
 
-use crate::runtime::bytecode::{Callee, Content, Lines, Op, ScanArm, Slot, Spread, Step, Target};
+use crate::runtime::bytecode::{Callee, Content, Lines, Op, Query, ScanArm, Slot, Spread, Step, Target};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -121,7 +121,8 @@ impl Op {
                 | Op::FloorDivide { .. }
                 | Op::Remainder { .. }
                 | Op::Float { .. }
-                | Op::Ask { .. }
+                | Op::Ask { query: Query::ReadLine | Query::ReadAll | Query::FileName | Query::Arg | Query::Env, .. }
+                | Op::Ask { query: Query::AtEnd | Query::LineNumber | Query::SetAside, .. }
                 | Op::ReadTyped { .. }
                 | Op::ReadDocument { .. }
                 | Op::ParseInt { .. }

@@ -7,6 +7,7 @@
 mod assemble;
 mod call;
 mod control;
+mod exports;
 mod expression;
 mod flow;
 mod lines;
@@ -26,6 +27,7 @@ use super::bytecode::{Code, Constant, Op, Routine, Slot, Target, Turns};
 use crate::check::program::{Expr, FunctionId, Local, Program};
 use crate::diagnostic::Span;
 use crate::regular::Repertoire;
+pub use exports::{Exports, compile_exports};
 pub use spread::compile_for_workers;
 use survey::Survey;
 

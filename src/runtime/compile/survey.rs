@@ -48,13 +48,18 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(program: &Program) -> Survey {
+        Survey::starting_at(&program.main, program)
+    }
+
+    /// With `start` in place of the main program.
+    pub fn starting_at(start: &Expr, program: &Program) -> Survey {
         let main = program.functions.len();
         let survey = Survey {
             locals: vec![LocalFacts::default(); program.local_count as usize],
             functions: vec![FunctionFacts::default(); main + 1],
         };
         let mut walk = Walk { program, survey, current: main, waiting: Vec::new() };
-        walk.expr(&program.main, false);
+        walk.expr(start, false);
         while let Some(next) = walk.waiting.pop() {
             walk.current = next;
             program.functions[next].parameters.iter().for_each(|&parameter| walk.declare(parameter, false));

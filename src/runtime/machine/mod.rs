@@ -1,9 +1,11 @@
 //! A run's state, and its start and end. Frames lie end to end in one vector, so no script deepens the native stack.
 
+mod calling;
 mod interpret;
 mod reading;
 
 use super::bytecode::{Code, Constant, Slot};
+use super::exchange::{Exchange, HostSide};
 use super::host::{Environment, Failure, FailureKind, Host};
 use super::input::{Reader, Rejects, Returns, Walks};
 use super::matching::Matchers;
@@ -44,16 +46,18 @@ pub struct Machine<'a, 'h> {
     arguments: Vec<(String, String)>,
     environment: &'a Environment,
     pub part: Part<'a>,
+    pub exchange: Exchange<'a>,
 }
 
-pub fn run(program: &Program, code: &Code, host: Host) -> Result<u8, Failure> {
-    parallel::with_workers(program, host, |host, part| run_main(program, code, host, part))
+pub fn run(program: &Program, code: &Code, host: Host, side: Option<HostSide>) -> Result<u8, Failure> {
+    parallel::with_workers(program, host, |host, part| run_main(program, code, host, part, side))
 }
 
-fn run_main(program: &Program, code: &Code, host: Host, part: Part) -> Result<u8, Failure> {
+fn run_main(program: &Program, code: &Code, host: Host, part: Part, side: Option<HostSide>) -> Result<u8, Failure> {
     let replaces_input = host.streams.replaces_input;
     let stop = match Machine::new(program, code, host, part) {
         Ok(mut machine) => {
+            machine.exchange.side = side;
             let mut stop = machine.run();
             if replaces_input && matches!(*stop, Stop::Exit(0)) {
                 stop = match machine.input.is_all_read(&mut machine.output) {
@@ -112,12 +116,17 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             arguments: host.arguments,
             environment: host.environment,
             part,
+            exchange: Exchange::new(&program.boundary),
         })
     }
 
     /// A worker's machine is run once for each batch.
     pub fn run(&mut self) -> Box<Stop> {
         (self.next, self.base, self.size) = (0, 0, self.code.main_frame);
+        self.resume()
+    }
+
+    fn resume(&mut self) -> Box<Stop> {
         loop {
             if let Err(stop) = if self.fuel == 0 { self.run_hot() } else { self.run_on_fuel() } {
                 return stop;

@@ -62,6 +62,7 @@ impl<'a, 'h: 'a> Machine<'a, 'h> {
             Query::SetAside => self.input.set_aside(name, self.rejects).and_then(|()| Value::new_text(b"")),
             Query::Arg => optional(self.arguments.iter().rfind(|it| it.0 == name.str()).map(|it| it.1.as_str())),
             Query::Env => optional((self.environment)(name.str()).as_deref()),
+            Query::Host(index) => self.exchange.call_host(index as usize, name.items(), &mut self.matchers),
         }
     }
 }

@@ -93,7 +93,7 @@ impl Value {
     }
 
     #[inline(always)]
-    fn is_sole_owner(&self) -> bool {
+    pub fn is_sole_owner(&self) -> bool {
         self.owners().is_some_and(|owners| owners.get() == 1)
     }
 
