@@ -41,6 +41,7 @@ pub mod program;
 pub mod reading;
 mod scope;
 mod script;
+pub mod session;
 #[cfg(test)]
 mod tests;
 mod type_expr;

@@ -27,6 +27,10 @@ impl Script {
         Script { name: name.to_owned(), bytes: text.into_encoded_bytes() }
     }
 
+    pub fn of_bytes(name: String, bytes: Vec<u8>) -> Self {
+        Script { name, bytes }
+    }
+
     pub fn read(path: &Path) -> Outcome<Self> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();

@@ -64,18 +64,7 @@ pub fn trace(command: Trace, sources: &mut Sources) -> Outcome {
     checked.diagnostics.iter().for_each(|diagnostic| terminal::report(diagnostic, sources));
     let notes = checked.notes.as_ref().ok_or(REFUSED)?;
     let paths = files::readable(inputs)?;
-    let settings = Settings {
-        #[cfg(test)]
-        evaluated: Default::default(),
-        verify,
-        steps: u64::MAX,
-        size: MOST_SIZE,
-        depth: limits.for_running().call_depth.min(MOST_DEPTH),
-        stack_bytes: stack::BYTES - SPARE_STACK_BYTES,
-        arguments,
-        decoding: reading.decoding(),
-        xml: limits.for_xml(),
-    };
+    let settings = settings(verify, arguments, &reading, &limits);
     // A path that is not UTF-8 cannot be had back from its name.
     let path_of = |name: &str| paths.iter().find(|path| path.to_string_lossy() == name).map(PathBuf::as_path);
     let host = Host {
@@ -88,7 +77,27 @@ pub fn trace(command: Trace, sources: &mut Sources) -> Outcome {
     };
     let ended = reference::run_with(notes, host, &settings);
     report_losses(&settings.decoding, "the input");
-    Ok(match ended {
+    Ok(status_of(ended, sources))
+}
+
+pub fn settings(verify: bool, arguments: Vec<(String, String)>, reading: &Reading, limits: &Limits) -> Settings {
+    Settings {
+        #[cfg(test)]
+        evaluated: Default::default(),
+        verify,
+        steps: u64::MAX,
+        size: MOST_SIZE,
+        depth: limits.for_running().call_depth.min(MOST_DEPTH),
+        stack_bytes: stack::BYTES - SPARE_STACK_BYTES,
+        arguments,
+        decoding: reading.decoding(),
+        xml: limits.for_xml(),
+    }
+}
+
+/// Reports a run that has failed.
+pub fn status_of(ended: (Ending, Option<Violation>), sources: &Sources) -> u8 {
+    match ended {
         (_, Some(Violation { message, span })) => {
             let error = Diagnostic::error(Code::RunFailed, span, message);
             terminal::report(&error.note("the checker had proved otherwise, so this is a bug in Relam"), sources);
@@ -104,5 +113,5 @@ pub fn trace(command: Trace, sources: &mut Sources) -> Outcome {
         }
         (Ending::Exited(code), _) => code,
         (Ending::Finished | Ending::Violated, _) => 0,
-    })
+    }
 }

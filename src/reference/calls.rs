@@ -93,11 +93,11 @@ impl<'a> Machine<'a> {
         self.needs.entry(place).or_insert(needs.into_iter().collect()).clone()
     }
 
-    /// A function with what it needs from here. It has a type if it is used as a value.
-    pub fn close(&mut self, place: Span, ty: Option<Type>) -> Outcome<Rc<Function>> {
+    /// A function with what it needs from here. It is `made_at` an expression if it is used as a value.
+    pub fn close(&mut self, place: Span, made_at: Option<Span>) -> Outcome<Rc<Function>> {
         let needs = self.needs_of(place);
         let captured = needs.iter().filter_map(|need| Some((*need, self.variables.get(need)?.clone())));
-        Function::new(Code::Written(place), captured.collect(), ty)
+        Function::new(Code::Written(place), captured.collect(), made_at, self.notes)
     }
 
     pub fn static_type(&self, span: Span) -> Option<&'a Type> {
@@ -106,19 +106,19 @@ impl<'a> Machine<'a> {
 
     pub fn closure(&mut self, syntax: &'a ast::Function, span: Span) -> Outcome {
         self.functions.insert(span, syntax);
-        self.close(span, self.static_type(span).cloned()).map(Value::Function)
+        self.close(span, Some(span)).map(Value::Function)
     }
 
     pub fn name(&mut self, path: &Path, span: Span) -> Outcome {
-        let ty = || self.static_type(span).cloned();
         match self.notes.names.get(&path.name.span) {
             Some(Resolved::Variable(place)) => {
                 self.variables.get(place).cloned().ok_or_else(|| stuck("this variable has no value"))
             }
-            Some(&Resolved::Function(place)) => self.close(place, ty()).map(Value::Function),
+            Some(&Resolved::Function(place)) => self.close(place, Some(span)).map(Value::Function),
             Some(Resolved::Builtin) if path.name.text == "None" => Ok(Value::NONE),
             Some(Resolved::Builtin) => {
-                Function::new(Code::Builtin(full_name(path), span), Default::default(), ty()).map(Value::Function)
+                Function::new(Code::Builtin(full_name(path), span), Default::default(), Some(span), self.notes)
+                    .map(Value::Function)
             }
             None => Err(stuck("this name means nothing")),
         }

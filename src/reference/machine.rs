@@ -109,17 +109,8 @@ impl<'a> Machine<'a> {
         let Some(script) = notes.files.last() else { return (Ending::Finished, None) };
         notes.standard_modules.iter().for_each(|module| self.hoist(module));
         let outcome = notes.files.iter().try_for_each(|file| self.block(file, false).map(drop));
-        let (message, span) = match self.verify_script(outcome, script.span) {
-            Ok(()) => return (Ending::Finished, None),
-            Err(Stop::Exit(code)) => return (Ending::Exited(code), None),
-            Err(Stop::Unheard) => return (Ending::Exited(0), None),
-            Err(Stop::Failure(failure)) => return (Ending::Failed(*failure), None),
-            Err(Stop::Stuck(message, span)) => (message.into(), span),
-            Err(Stop::Break | Stop::Continue | Stop::Return(_) | Stop::Tail(_)) => {
-                ("a jump has no target".into(), None)
-            }
-        };
-        (Ending::Violated, Some(Violation { message, span: span.unwrap_or(script.span) }))
+        self.verify_script(outcome, script.span)
+            .map_or_else(|stop| ending_of(stop, script.span), |()| (Ending::Finished, None))
     }
 
     pub fn is_standard(&self, span: Span) -> bool {
@@ -140,4 +131,16 @@ impl<'a> Machine<'a> {
         // There is nowhere to say that this failed.
         _ = self.host.stderr.write_all(text.as_bytes());
     }
+}
+
+/// How a run ends when nothing in the script catches a stop.
+pub fn ending_of(stop: Stop, script: Span) -> (Ending, Option<Violation>) {
+    let (message, span) = match stop {
+        Stop::Exit(code) => return (Ending::Exited(code), None),
+        Stop::Unheard => return (Ending::Exited(0), None),
+        Stop::Failure(failure) => return (Ending::Failed(*failure), None),
+        Stop::Stuck(message, span) => (message.into(), span),
+        Stop::Break | Stop::Continue | Stop::Return(_) | Stop::Tail(_) => ("a jump has no target".into(), None),
+    };
+    (Ending::Violated, Some(Violation { message, span: span.unwrap_or(script) }))
 }

@@ -1,4 +1,4 @@
-//! A plain, slow evaluator: what `relam trace` runs, and what the checker and the runtime are tested against.
+//! A plain, slow evaluator: what `relam trace` and `relam repl` run, and what the checker and the runtime are tested against.
 //!
 //! It walks the syntax tree, with values, matching and built-ins of its own. From the checker it takes only `Notes`.
 //! On request it holds each value to its static type and all output to its effect, which is what theorem 4.2 of
@@ -15,6 +15,7 @@ mod members;
 mod operators;
 mod pattern;
 mod search;
+mod session;
 mod show;
 mod statements;
 mod steps;
@@ -30,6 +31,7 @@ use crate::diagnostic::Sources;
 use crate::formats::{Decoding, xml};
 pub use ending::{Ending, Failure, FailureKind, Violation};
 use machine::Machine;
+pub use session::{Finished, Memory};
 
 #[derive(Clone)]
 pub struct Settings {

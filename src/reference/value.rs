@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 
 use super::ending::{FailureKind, Outcome, Stop, failure, stuck};
-use crate::check::notes::Type;
+use crate::check::notes::{Notes, Type};
 use crate::diagnostic::Span;
 
 /// How deep elements and functions may hold one another, so that a walk over a value can recurse.
@@ -51,7 +51,8 @@ pub type Variables = HashMap<Span, Value>;
 pub struct Function {
     pub code: Code,
     pub captured: Variables,
-    /// That of the expression that made it, if it is a value.
+    /// The expression that made it, if it is a value, and that expression's type.
+    pub made_at: Option<Span>,
     pub ty: Option<Type>,
     nesting: usize,
 }
@@ -99,10 +100,11 @@ impl Item {
 }
 
 impl Function {
-    pub fn new(code: Code, captured: Variables, ty: Option<Type>) -> Outcome<Rc<Function>> {
+    pub fn new(code: Code, captured: Variables, made_at: Option<Span>, notes: &Notes) -> Outcome<Rc<Function>> {
+        let ty = made_at.and_then(|span| notes.expressions.get(&span)).map(|expression| expression.ty.clone());
         // Only a value can end up inside another.
         let nesting = if ty.is_some() { Bulk::of_all(captured.values().map(Value::bulk)).nested()?.nesting } else { 0 };
-        Ok(Rc::new(Function { code, captured, ty, nesting }))
+        Ok(Rc::new(Function { code, captured, made_at, ty, nesting }))
     }
 }
 

@@ -13,6 +13,7 @@ mod skim;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod unfinished;
 pub mod walk;
 
 use crate::diagnostic::{Diagnostic, FileId};
@@ -20,6 +21,7 @@ use lower::Lowering;
 pub use lower::parse_regex;
 use parser::Parser;
 pub use tree::{Kind, Leaf, Node};
+pub use unfinished::is_unfinished;
 
 /// How deep the typed view may nest, so that later passes can recurse over it.
 const MAX_DEPTH: usize = 1000;
