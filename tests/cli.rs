@@ -208,20 +208,33 @@ fn the_version_is_the_package_s() {
 }
 
 #[test]
-fn the_examples_in_the_help_run() {
-    let files = ["notes.txt", "access.log", "settings.ini", "passwd"].map(|name| (name, &b"a:x:1:\ndebug=1\n2\n"[..]));
-    let folder = Folder::with(&[&files[..], &[("to-json.rlm", COPY.as_bytes())]].concat());
-    for help in [&["--help"][..], &["run", "--help"], &["each", "--help"]] {
-        let text = relam(help, "").stdout.replace("/etc/", "");
-        let examples: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("  relam ")).collect();
-        assert!(examples.len() >= 2, "{text}");
-        for example in examples {
-            let words = example.split('\'').enumerate().flat_map(|(index, part)| match index % 2 {
-                0 => part.split_whitespace().collect(),
-                _ => vec![part],
-            });
-            let ended = folder.run(&words.collect::<Vec<_>>(), "2\n");
-            assert!(ended.status == 0 && ended.stderr.is_empty() && !ended.stdout.is_empty(), "{example}: {ended:?}");
-        }
+fn a_script_named_like_a_later_command_still_runs() {
+    for word in ["fmt", "repl", "lsp", "explain", "completions", "man"] {
+        let folder = Folder::with(&[(word, COPY.as_bytes()), ("a", b"a\n")]);
+        folder.run(&[word, "a"], "").fails(0, "a\n", &[&format!("write `relam ./{word}` to mean the file")]);
+        folder.run(&[&format!("./{word}"), "a"], "").prints("a\n");
+    }
+    Folder::with(&[("check", COPY.as_bytes())]).run(&["check", "check"], "in\n").prints("");
+}
+
+#[test]
+fn a_folder_or_an_empty_file_hides_no_command() {
+    for file in ["man", "man/relam.1"] {
+        let ended = Folder::with(&[(file, b"")]).run(&["man"], "");
+        assert!(ended.stdout.contains(".TH RELAM") && ended.stderr.is_empty(), "{ended:?}");
+    }
+}
+
+#[test]
+fn no_file_stands_in_for_a_command_whose_output_is_obeyed() {
+    let script = &br#"println("from the file")"#[..];
+    let folder = Folder::with(&[("completions", script), ("bash", b""), ("lsp", script)]);
+    for arguments in [
+        &["completions", "bash"][..],
+        #[cfg(feature = "server")]
+        &["lsp"],
+    ] {
+        let ended = folder.run(arguments, "");
+        assert!(!ended.stdout.contains("from the file") && ended.stderr.contains("running the command"), "{ended:?}");
     }
 }

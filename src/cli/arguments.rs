@@ -1,55 +1,26 @@
 //! The command line's grammar.
 
+mod help;
+mod implied;
+
 use super::given_types::GivenTypes;
 use super::limits::Limits;
 use super::parse::{self, Parse};
-use super::re::Re;
+use super::re::{self, Re};
 use super::reading::Reading;
 use super::trace::{self, Trace};
 use super::writing::Writing;
 use super::{explain, formatting, generate, repl};
 use clap::error::{ContextKind, ContextValue};
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use std::ffi::{OsStr, OsString};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use implied::implies_run;
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-
-const EXAMPLES: &str = r#"Examples:
-  relam each 'user ":" _ => user' /etc/passwd
-  relam run -e 'for line in lines() { if line has /\d+/ { println(line) } }' notes.txt
-  relam to-json.rlm access.log
-  relam check --types to-json.rlm
-
-Exit status:
-  0  success
-  1  the script was refused
-  2  bad usage, or a file could not be read or written
-  3  the run failed: bad input, overflow, `fail`
-  4  a limit was passed"#;
-
-const RUN_EXAMPLES: &str = r#"Examples:
-  relam run to-json.rlm access.log
-  tail -f access.log | relam to-json.rlm
-  relam run --arg who=world -e 'println("hello, ${arg("who") ?? "you"}")'"#;
-
-const EACH_EXAMPLES: &str = r#"A pattern matches the whole line; `_` stands for any text. A tuple is printed with tabs between its
-fields and a record as JSON. A statement, an untaken `if` and `None` print nothing.
-
-Examples:
-  relam each 'user ":" _ ":" id@/\d+/ ":" _ => (user, id)' /etc/passwd
-  relam each 'key "=" value => (key: key, value: value)' settings.ini
-  relam each --keep '"debug=" _ => "debug=false"' settings.ini
-  relam each --begin 'var sum = 0' --end 'println("${sum}")' 'n@/\d+/ => sum += int(n)'"#;
-
-const VALIDATE_STATUS: &str = "Exit status:
-  0  every document is valid
-  1  one is invalid, or is not well-formed
-  2  a file could not be read, or the DTD has an error
-  4  a limit was passed";
+use std::path::PathBuf;
 
 /// Process text with scripts that are proved before they run.
 #[derive(Parser)]
-#[command(name = "relam", version, after_help = EXAMPLES)]
+#[command(name = "relam", version, after_help = help::RELAM)]
 #[command(override_usage = "relam <COMMAND>\n       relam FILE [INPUT]...")]
 struct CommandLine {
     #[command(subcommand)]
@@ -61,20 +32,21 @@ struct CommandLine {
 #[command(defer = true)]
 pub enum Command {
     /// Check a script, then run it
-    #[command(after_help = RUN_EXAMPLES)]
+    #[command(after_help = help::RUN)]
     #[command(override_usage = "relam run [OPTIONS] FILE [INPUT]...\n       relam run [OPTIONS] -e SOURCE [INPUT]...")]
     Run(Run),
     /// For each line that an arm matches, print the arm's value
-    #[command(after_help = EACH_EXAMPLES)]
+    #[command(after_help = help::EACH)]
     Each(Each),
     /// Check scripts without running them
+    #[command(after_help = help::CHECK)]
     #[command(override_usage = "relam check [OPTIONS] FILE...\n       relam check [OPTIONS] -e SOURCE")]
     Check(Check),
     /// Parse each line with a regex, and print its groups or its whole tree
     #[command(after_help = parse::EXAMPLES)]
     Parse(Parse),
     /// Answer questions about regexes
-    #[command(subcommand)]
+    #[command(subcommand, after_help = re::EXAMPLES)]
     Re(Re),
     /// Run a script slowly, and show each step on standard error
     #[command(after_help = trace::EXAMPLES)]
@@ -83,7 +55,7 @@ pub enum Command {
     )]
     Trace(Trace),
     /// Check XML documents against a DTD
-    #[command(after_help = VALIDATE_STATUS)]
+    #[command(after_help = help::VALIDATE)]
     Validate(Validate),
     /// Lay scripts out in the standard way
     #[command(after_help = formatting::EXAMPLES)]
@@ -96,10 +68,13 @@ pub enum Command {
     #[command(after_help = super::serving::EXAMPLES)]
     Lsp(super::serving::Lsp),
     /// Say what an error's code means, with a wrong and a mended example
+    #[command(after_help = explain::EXAMPLES)]
     Explain(explain::Explain),
     /// Print a script that lets a shell complete commands and options
+    #[command(after_help = generate::COMPLETIONS_EXAMPLES)]
     Completions(generate::Completions),
     /// Print the manual page
+    #[command(after_help = generate::MAN_EXAMPLES)]
     Man(generate::Man),
 }
 
@@ -220,10 +195,17 @@ fn thread_count(argument: &str) -> Result<NonZeroUsize, &'static str> {
     argument.parse().map_err(|_| "expected a whole number, at least 1")
 }
 
+/// Every command with its options, none of them deferred.
+pub fn grammar() -> clap::Command {
+    let mut grammar = CommandLine::command();
+    grammar.build();
+    grammar
+}
+
 /// Ends the process on bad usage, `--help` and `--version`.
 pub fn parse() -> Command {
     let mut words: Vec<OsString> = std::env::args_os().collect();
-    if words.get(1).is_some_and(|first| implies_run(first)) {
+    if implies_run(words.get(1..).unwrap_or_default()) {
         words.insert(1, "run".into());
     }
     let parsed = CommandLine::try_parse_from(words).unwrap_or_else(|mut error| {
@@ -251,14 +233,4 @@ fn foreign_flag(flag: &str) -> Option<&'static str> {
         "-f" => "run a script from a file with `relam run FILE`",
         _ => return None,
     })
-}
-
-/// A plain word that names no file is left for clap, which suggests the nearest command.
-fn implies_run(first: &OsStr) -> bool {
-    match first.to_str() {
-        Some("-h" | "--help" | "-V" | "--version" | "help") => false,
-        Some(word) if Command::has_subcommand(word) => false,
-        Some(word) if word.bytes().all(|byte| byte.is_ascii_alphabetic()) => Path::new(word).exists(),
-        _ => true,
-    }
 }

@@ -4,6 +4,7 @@ mod coerce;
 mod decide;
 mod derive;
 mod draw;
+mod help;
 mod sample;
 mod unparse;
 
@@ -18,25 +19,36 @@ use clap::Subcommand;
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 
+pub use help::EXAMPLES;
+
 #[derive(Subcommand)]
 pub enum Re {
     /// Say whether B matches every text that A does, or give a shortest that it does not
+    #[command(after_help = help::SUBSET)]
     Subset(decide::Pair),
     /// Say whether A and B match the same texts, or give a shortest that only one matches
+    #[command(after_help = help::EQUAL)]
     Equal(decide::Pair),
     /// Say whether no text matches both A and B, or give a shortest that does
+    #[command(after_help = help::DISJOINT)]
     Disjoint(decide::Pair),
     /// Say whether some text has two parses, and give a shortest one with both its trees
+    #[command(after_help = help::AMBIGUOUS)]
     Ambiguous(decide::Ambiguous),
     /// Print texts that a regex matches: the shortest, or some at random
+    #[command(after_help = help::SAMPLE)]
     Sample(sample::Sample),
     /// Print a regex for what may follow the start of a text
+    #[command(after_help = help::DERIVE)]
     Derive(derive::Derive),
     /// Draw the Thompson NFA with its bit labels, or the minimal DFA
+    #[command(after_help = help::DRAW)]
     Draw(draw::Draw),
     /// Turn bit-codes, one a line, back into text
+    #[command(after_help = help::UNPARSE)]
     Unparse(unparse::Unparse),
     /// Print a program that turns A's parse trees into B's, or run it on bit-codes
+    #[command(after_help = help::COERCE)]
     Coerce(coerce::Coerce),
 }
 
