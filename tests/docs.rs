@@ -9,6 +9,8 @@
 //!   over where one of them is not installed.
 //! - Each script that a block has or a command runs must also do the same under `relam trace --verify`.
 //! - Blocks in any other language, such as `sh` or `awk`, are only shown.
+//!
+//! `PAGE=tutorial cargo test --test docs` runs only the pages whose file names hold that word.
 #![cfg(unix)]
 
 use std::path::{Path, PathBuf};
@@ -93,9 +95,11 @@ fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
 fn run_page(page: &Path) -> (usize, Vec<String>) {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
-    fs::create_dir(folder.join("examples")).unwrap();
-    for example in files_in("examples") {
-        fs::copy(&example, folder.join("examples").join(example.file_name().unwrap())).unwrap();
+    for examples in ["examples", "examples/spark"] {
+        fs::create_dir(folder.join(examples)).unwrap();
+        for example in files_in(examples) {
+            fs::copy(&example, folder.join(examples).join(example.file_name().unwrap())).unwrap();
+        }
     }
     let (mut count, mut faults, mut last_expected) = (0, Vec::new(), String::new());
     for block in blocks(&fs::read_to_string(page).unwrap()) {
@@ -135,9 +139,44 @@ fn run_page(page: &Path) -> (usize, Vec<String>) {
 #[test]
 fn the_examples_in_the_docs_do_what_they_show() {
     let pages = files_in("docs").filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    let (counts, faults): (Vec<_>, Vec<_>) =
-        [Path::new(ROOT).join("README.md")].into_iter().chain(pages).map(|page| run_page(&page)).unzip();
-    assert!(counts[0] > 0, "no example was found in the README");
+    let wanted = env::var("PAGE").unwrap_or_default();
+    let pages = [Path::new(ROOT).join("README.md")].into_iter().chain(pages);
+    let pages = pages.filter(|page| page.file_name().unwrap().to_string_lossy().contains(&wanted));
+    let (counts, faults): (Vec<_>, Vec<_>) = pages.map(|page| run_page(&page)).unzip();
+    assert!(counts.first().is_some_and(|&count| count > 0), "no example was found on the first page");
     let faults = faults.concat();
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+/// What stands at the start of each piece of `text` that follows `sign`.
+fn names_after<'a>(text: &'a str, sign: &'a str) -> impl Iterator<Item = &'a str> {
+    let is_of_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == ':';
+    text.split(sign).skip(1).filter_map(move |rest| rest.split(|c| !is_of_name(c)).next())
+}
+
+#[test]
+fn the_reference_names_every_built_in_and_public_member() {
+    let mut names = Vec::new();
+    for path in files_in("src/check/builtins") {
+        let source: String = fs::read_to_string(path).unwrap().split_whitespace().collect();
+        names.extend(["entry(\"", "stream(\""].iter().flat_map(|sign| names_after(&source, sign)).map(str::to_owned));
+    }
+    for path in files_in("std") {
+        let (module, source) = (path.file_stem().unwrap().to_str().unwrap(), fs::read_to_string(&path).unwrap());
+        let members = ["pub fn ", "pub type ", "pub opaque type "].iter().flat_map(|sign| names_after(&source, sign));
+        names.extend(members.map(|member| format!("{module}::{member}")));
+    }
+    assert!(["len", "csv::rows", "net::Ip"].iter().all(|known| names.iter().any(|name| name == known)), "{names:?}");
+    let page = |name: &str| fs::read_to_string(Path::new(ROOT).join(format!("docs/{name}.md")));
+    let is_documented = |name: &str| {
+        let (module, member) = name.split_once("::").unwrap_or(("language", name));
+        let text = page(module).unwrap_or_else(|_| {
+            let modules = page("modules").unwrap();
+            modules.split("\n## ").find(|section| section.lines().next() == Some(module)).unwrap_or("").to_owned()
+        });
+        names_after(&text, "`").any(|found| found == name || found == member)
+    };
+    // Only the standard modules can call those of `native`.
+    names.retain(|name| !name.starts_with("native::") && !is_documented(name));
+    assert!(names.is_empty(), "not in the reference: {names:?}");
 }
