@@ -51,6 +51,7 @@ fn files_of_the_examples() -> Folder {
     Folder::with(&[
         ("to-json.rlm", b"for line in lines() { println(json::quote(line)) }\n"),
         ("count.rlm", b"for line in lines[json::String]() { println(len(line)) }\n"),
+        ("dates.rlm", b"pub type Year = /\\d{4}/\n"),
         ("notes.txt", text),
         ("access.log", text),
         ("settings.ini", text),
@@ -126,16 +127,35 @@ fn completions_know_the_options_of_every_command() {
     }
 }
 
+const COMPLETED: [(&str, &str); 4] = [
+    ("re amb", "ambiguous"),
+    ("each --in", "--in-place"),
+    ("explain non-e", "non-exhaustive"),
+    ("job.rlm --rej", "--rejects"),
+];
+
 #[test]
 fn bash_completes_commands_options_and_codes() {
-    for (words, completed) in
-        [("re amb", "ambiguous"), ("each --in", "--in-place"), ("explain non-e", "non-exhaustive")]
-    {
+    for (words, completed) in COMPLETED {
         let script = format!(
             r#"eval "$(relam completions bash)"; COMP_WORDS=(relam {words}); COMP_CWORD=2
             _relam relam "${{COMP_WORDS[2]}}" "${{COMP_WORDS[1]}}"; echo "${{COMPREPLY[*]}}""#
         );
         assert_eq!(printed(&format!("bash -c '{script}'")), format!("{completed}\n"));
+    }
+}
+
+#[test]
+fn fish_and_zsh_complete_a_script_in_place_of_a_command() {
+    let zsh = printed("relam completions zsh");
+    assert!(zsh.contains("files:script:_files") && zsh.contains("(run|*[./]*)"));
+    if !is_installed("fish") {
+        return;
+    }
+    for (words, completed) in COMPLETED.into_iter().chain([("jo", "job.rlm")]) {
+        let script = format!(r#"relam completions fish | source; complete -C "relam {words}""#);
+        let offered = printed(&format!(": > job.rlm; fish --no-config -c '{script}'"));
+        assert_eq!(offered.split_whitespace().next(), Some(completed));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::arguments::grammar;
 use super::{Outcome, terminal};
-use clap::Command;
+use clap::{Arg, Command};
 use clap_complete::Shell;
 use clap_mangen::Man as Sections;
 use clap_mangen::roff::{Roff, roman};
@@ -36,9 +36,37 @@ pub struct Completions {
 
 pub fn completions(Completions { shell }: Completions) -> Outcome {
     // The generator would panic on a closed pipe.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut grammar(), "relam", &mut script);
-    terminal::print(&String::from_utf8_lossy(&script)).map(|()| 0)
+    let (mut relam, mut script) = (grammar(), Vec::new());
+    clap_complete::generate(shell, &mut relam, "relam", &mut script);
+    let mut script = with_implied_run(shell, &String::from_utf8_lossy(&script));
+    if shell == Shell::Fish {
+        script.extend(relam.get_subcommands().flat_map(fish_operands));
+    }
+    terminal::print(&script).map(|()| 0)
+}
+
+/// The grammar does not know `relam FILE`. This offers files for the first word, and takes a path there for `run`.
+fn with_implied_run(shell: Shell, script: &str) -> String {
+    let changes: &[(&str, &str)] = match shell {
+        Shell::Bash => &[("relam,run)", "relam,run|relam,*[./]*)")],
+        Shell::Zsh => &[
+            (":: :_relam_commands", ":: : _alternative commands:command:_relam_commands files:script:_files"),
+            ("(run)", "(run|*[./]*)"),
+        ],
+        Shell::Fish => &[
+            ("(__fish_relam_needs_command)", "(__fish_relam_needs_command | string replace -r '.*[./].*' run)"),
+            ("\ncomplete ", "\ncomplete -c relam -n __fish_relam_needs_command -F\ncomplete "),
+        ],
+        _ => &[],
+    };
+    changes.iter().fold(script.to_owned(), |script, (old, new)| script.replacen(old, new, 1))
+}
+
+/// For fish, the generator offers the values of options only.
+fn fish_operands(command: &Command) -> impl Iterator<Item = String> {
+    let (name, values) = (command.get_name(), command.get_positionals().flat_map(Arg::get_possible_values));
+    values
+        .map(move |it| format!("complete -c relam -n '__fish_relam_using_subcommand {name}' -f -a {}\n", it.get_name()))
 }
 
 #[derive(clap::Args)]
@@ -46,7 +74,7 @@ pub struct Man {}
 
 pub fn man(Man {}: Man) -> Outcome {
     let relam = grammar();
-    let sections = Sections::new(relam.clone()).title("RELAM").manual("User Commands");
+    let sections = Sections::new(relam.clone()).title("RELAM");
     let mut page = Page(rendered(|out| sections.render_title(out)));
     page.section("NAME").body_of(|out| sections.render_name_section(out));
     page.section("SYNOPSIS").body_of(|out| sections.render_synopsis_section(out));
