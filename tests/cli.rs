@@ -233,6 +233,8 @@ fn no_file_stands_in_for_a_command_whose_output_is_obeyed() {
         &["completions", "bash"][..],
         #[cfg(feature = "server")]
         &["lsp"],
+        #[cfg(feature = "server")]
+        &["lsp", "--limit", "budget=2"],
     ] {
         let ended = folder.run(arguments, "");
         assert!(!ended.stdout.contains("from the file") && ended.stderr.contains("running the command"), "{ended:?}");

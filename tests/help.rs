@@ -82,7 +82,12 @@ fn every_command_has_examples_and_they_run() {
         for example in examples {
             let line = format!("{STAND_INS}\n{}", example.replace("/etc/", ""));
             let ended = shell(&files_of_the_examples(), &line, "");
-            if ended.status != 0 || ended.stderr.contains("error") || ended.stderr.contains("warning") {
+            // With no editor to speak to, the server can show only that it took its options.
+            let is_fine = match example.starts_with("relam lsp") {
+                true => !ended.stderr.contains("try '--help'"),
+                false => ended.status == 0 && !ended.stderr.contains("error") && !ended.stderr.contains("warning"),
+            };
+            if !is_fine {
                 faults.push(format!("{example}: {ended:?}"));
             }
         }

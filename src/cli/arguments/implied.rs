@@ -42,7 +42,8 @@ fn script_wins(word: &str, rest: &[OsString]) -> bool {
 fn is_obeyed(word: &str, rest: &[OsString]) -> bool {
     let rest: Vec<_> = rest.iter().map(|word| word.to_string_lossy()).collect();
     match (word, &rest[..]) {
-        ("lsp", options) => options.iter().all(|option| option.starts_with("--")),
+        ("lsp", []) => true,
+        ("lsp", [option, ..]) => option == "--stdio" || option.starts_with("--limit"),
         ("completions", [shell]) => Shell::from_str(shell, false).is_ok(),
         _ => false,
     }
