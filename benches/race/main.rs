@@ -1,6 +1,7 @@
 //! Times relam beside the peers that are installed, and prints the tables of docs/performance.md.
 
 mod data;
+mod editor;
 mod measure;
 mod plot;
 mod relations;
@@ -133,6 +134,8 @@ fn report_latency(relam: &str, scratch: &Path) -> io::Result<()> {
         let times = (0..LATENCY_RUNS).map(|_| program.seconds()).collect::<io::Result<_>>()?;
         println!("| {} | {:.1} ms |", program.name, median(times) * 1e3);
     }
+    let seconds = editor::median_edit_seconds(relam, &long.1)?;
+    println!("| The language server's answer to an edit of 1,000 lines | {:.1} ms |", seconds * 1e3);
     Ok(())
 }
 

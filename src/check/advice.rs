@@ -2,9 +2,22 @@
 
 use super::blame::{Culprit, Inferred, Role, Source};
 use super::checker::Checker;
-use crate::diagnostic::{Diagnostic, Span};
+use super::fixes::Hole;
+use crate::diagnostic::{Diagnostic, Fix, Span};
 use crate::formats::json;
 use crate::regular::{Item, Term, Word};
+
+/// The way out in words, and where that is a plain edit, the edit.
+pub struct Advice {
+    pub help: String,
+    pub fix: Option<Fix>,
+}
+
+impl From<String> for Advice {
+    fn from(help: String) -> Self {
+        Advice { help, fix: None }
+    }
+}
 
 /// What an escape has to do with the quotes that a script has put round a hole.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,21 +80,25 @@ fn escape_called<'c>(code: &'c str, module: &str) -> Option<(&'static str, &'c s
 
 impl Checker<'_> {
     /// An annotation, or an escape that makes all the culprit's values fit. `promise` is where `wanted` is written.
-    pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term, promise: Option<Span>) -> Option<String> {
+    pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term, promise: Option<Span>) -> Option<Advice> {
         if let Role::Widened(inferred) = culprit.source.role {
-            return Some(self.annotation_advice(culprit.source.span, inferred));
+            return Some(self.annotation_advice(culprit.source.span, inferred).into());
         }
         if let Some(advice) = self.sign_advice(culprit).or_else(|| self.depth_advice(culprit, wanted)) {
-            return Some(advice);
+            return Some(advice.into());
         }
         let Role::Hole(inner) = culprit.source.role else { return None };
-        let code = self.sources.snippet(inner).to_string();
+        let (code, hole) = (self.sources.snippet(inner).to_string(), Hole { whole: culprit.source.span, inner });
         let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
         let as_number = self.surrounded(&culprit.before, number, &culprit.after);
         if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {
-            return Some(format!("write ${{int({code})}}, which has no leading zeros and no `+`"));
+            let fix = self.refilling(hole, &format!("int({code})"), None, "Wrap in `int`".into());
+            return Some(Advice {
+                help: format!("write ${{int({code})}}, which has no leading zeros and no `+`"),
+                fix,
+            });
         }
-        self.escape_advice(culprit, wanted, &code, self.modules_meant(promise, inner))
+        self.escape_advice(culprit, wanted, hole, self.modules_meant(promise, inner))
     }
 
     fn annotation_advice(&self, name: Span, inferred: Inferred) -> String {
@@ -165,20 +182,25 @@ impl Checker<'_> {
         self.sets.is_subset(escaped, set) == Ok(true) && self.sets.is_subset(quote, set) == Ok(false)
     }
 
-    fn escape_advice(&mut self, culprit: &Culprit, wanted: Term, code: &str, meant: Vec<&str>) -> Option<String> {
+    fn escape_advice(&mut self, culprit: &Culprit, wanted: Term, place: Hole, meant: Vec<&str>) -> Option<Advice> {
+        let code = &self.sources.snippet(place.inner).to_string();
         let (tight, loose): (Vec<_>, Vec<_>) = Enclosure::around(culprit).partition(Enclosure::is_tight);
         let (tight, hole) = (tight.first(), format!("${{{code}}}"));
         if let Some(&Enclosure { mark, before, after, .. }) = tight
             && self.fits_between(before, culprit.set, after, wanted)
         {
-            return Some(format!("drop the outer quotes: write {hole} in place of {mark}{hole}{mark}"));
+            let fix = self.refilling(place, code, Some(mark), "Drop the outer quotes".into());
+            return Some(Advice {
+                help: format!("drop the outer quotes: write {hole} in place of {mark}{hole}{mark}"),
+                fix,
+            });
         }
         let mut is_escaped = false;
         for (module, function, fallback, quotes) in ESCAPES.into_iter().filter(|escape| meant.contains(&escape.0)) {
             let (before, after, mark) = match (tight, quotes) {
-                (Some(tight), Quotes::Replaces) => (tight.before, tight.after, tight.mark.to_string()),
+                (Some(tight), Quotes::Replaces) => (tight.before, tight.after, Some(tight.mark)),
                 (None, Quotes::Needs) => continue,
-                _ => (&culprit.before[..], &culprit.after[..], String::new()),
+                _ => (&culprit.before[..], &culprit.after[..], None),
             };
             let Some(escaped) = self.standard_result(module, function) else { continue };
             // An escape of the same module must go, or the text would be escaped twice.
@@ -187,19 +209,29 @@ impl Checker<'_> {
                 self.sets.is_subset(culprit.set, escaped).ok()? && self.sets.is_subset(escaped, culprit.set).ok()?;
             is_escaped |= used.is_some() || has_its_type || self.is_made_of(culprit.set, escaped);
             if self.fits_between(before, escaped, after, wanted) {
-                match used {
-                    Some((used, _)) if used != function => {
-                        return Some(format!(
-                            "write {module}::{function}(…){fallback} in place of {module}::{used}(…)"
-                        ));
+                let (help, fix) = match used {
+                    Some((used, rest)) if used != function => {
+                        let new = format!("{module}::{function}({rest}{fallback}");
+                        let fix = self.refilling(
+                            place,
+                            &new,
+                            mark,
+                            format!("Use `{module}::{function}` in place of `{module}::{used}`"),
+                        );
+                        (
+                            format!("write {module}::{function}(…){fallback} in place of {module}::{used}(…)"),
+                            fix.filter(|_| rest.ends_with(')')),
+                        )
                     }
                     _ if is_escaped => continue,
                     _ => {
-                        return Some(format!(
-                            "write ${{{module}::{function}({code}){fallback}}} in place of {mark}{hole}{mark}"
-                        ));
+                        let new = format!("{module}::{function}({code}){fallback}");
+                        let fix = self.refilling(place, &new, mark, format!("Wrap in `{module}::{function}`"));
+                        let mark = mark.map(String::from).unwrap_or_default();
+                        (format!("write ${{{new}}} in place of {mark}{hole}{mark}"), fix)
                     }
-                }
+                };
+                return Some(Advice { help, fix });
             }
             let fitting =
                 |it: &&Enclosure| quotes == Quotes::Replaces && self.fits_between(it.before, escaped, it.after, wanted);
@@ -215,10 +247,13 @@ impl Checker<'_> {
                 None => code,
             };
             let own = if start.contains('"') || end.contains('"') { '`' } else { '"' };
-            return Some(format!(
+            let fix = self.quoting_whole(place, &format!("{module}::{function}"), *mark).filter(|_| !is_escaped);
+            let help = format!(
                 "quote the whole string, once: write ${{{module}::{function}({own}{start}${{{plain}}}{end}{own})}} in place of {mark}{start}{hole}{end}{mark}"
-            ));
+            );
+            return Some(Advice { help, fix });
         }
-        is_escaped.then(|| "this is escaped already: change the text around it, or the type that it must fit".into())
+        let help = "this is escaped already: change the text around it, or the type that it must fit";
+        is_escaped.then(|| help.to_owned().into())
     }
 }

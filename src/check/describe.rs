@@ -1,8 +1,8 @@
 //! Types as the user would write them, in the names that are in scope.
 
 use super::checker::Checker;
-use super::types::Type;
-use crate::regular::{Term, Word, quote};
+use super::types::{Abstract, Type};
+use crate::regular::{Algebra, Term, Word, quote};
 
 /// Past this many characters a set is shown by examples.
 const READABLE_LENGTH: usize = 100;
@@ -35,6 +35,70 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// What can show types: the checker, and what it leaves for an editor.
+pub trait Describe {
+    fn algebra(&mut self) -> &mut Algebra;
+    fn name_of_abstract(&self, ty: &Abstract) -> String;
+
+    fn describe_with(&mut self, ty: &Type, names: &[(String, Term)]) -> String {
+        let mut parts: Vec<String> = ty.parts().into_iter().map(|part| self.describe_with(part, names)).collect();
+        match ty {
+            &Type::Sequence(term) => self.describe_sequences(term, names),
+            Type::Int => "Int".into(),
+            Type::Float => "Float".into(),
+            Type::Bool => "Bool".into(),
+            Type::Error => "_".into(),
+            Type::Abstract(name, _) if parts.is_empty() => self.name_of_abstract(name),
+            Type::Abstract(name, _) => format!("{}[{}]", self.name_of_abstract(name), parts.join(", ")),
+            Type::Option(_) => format!("Option[{}]", parts[0]),
+            Type::List(_) => format!("List[{}]", parts[0]),
+            Type::Map(..) => format!("Map[{}]", parts.join(", ")),
+            Type::Tuple(_) => format!("({})", parts.join(", ")),
+            Type::Record(fields, _) => {
+                let field = |&index: &usize| format!("{}: {}", field_name(&fields.sorted[index]), parts[index]);
+                format!("({})", fields.written.iter().map(field).collect::<Vec<_>>().join(", "))
+            }
+            Type::Function(signature) => {
+                let result = parts.pop().unwrap_or_default();
+                format!("fn({}){}", parts.join(", "), self.outcome_with(result, signature.prints, names))
+            }
+        }
+    }
+
+    /// In full if that is short enough, and otherwise in outline or by examples.
+    fn describe_sequences(&mut self, term: Term, names: &[(String, Term)]) -> String {
+        let is_readable = |shown: &String| shown.chars().count() <= READABLE_LENGTH;
+        if let Some(shown) = self.algebra().show(term, names).filter(is_readable) {
+            return shown;
+        }
+        let is_text = self.algebra().is_subset(term, Term::STR) != Ok(false);
+        let mut sketches = [3, 1, 0].into_iter().filter(|_| !is_text);
+        sketches.find_map(|depth| self.algebra().sketch(term, names, depth).filter(is_readable)).unwrap_or_else(|| {
+            let examples: Vec<String> = self.algebra().examples(term, 3).iter().map(literal).collect();
+            format!("{} such as {}", if is_text { "text" } else { "values" }, examples.join(" or "))
+        })
+    }
+
+    /// The part of a function's type after its parameters.
+    fn outcome_with(&mut self, result: String, prints: Term, names: &[(String, Term)]) -> String {
+        if self.algebra().is_subset(prints, Term::EMPTY) == Ok(true) {
+            return format!(" -> {result}");
+        }
+        let result = if result.starts_with("fn(") { format!("({result})") } else { result };
+        format!(" -> {result} prints {}", self.describe_sequences(prints, names))
+    }
+}
+
+impl Describe for Checker<'_> {
+    fn algebra(&mut self) -> &mut Algebra {
+        &mut self.sets
+    }
+
+    fn name_of_abstract(&self, ty: &Abstract) -> String {
+        self.abstract_name(ty)
+    }
+}
+
 impl Checker<'_> {
     pub fn describe(&mut self, ty: &Type) -> String {
         let names = self.type_names();
@@ -61,52 +125,9 @@ impl Checker<'_> {
         }
     }
 
-    fn describe_with(&mut self, ty: &Type, names: &[(String, Term)]) -> String {
-        let mut parts: Vec<String> = ty.parts().into_iter().map(|part| self.describe_with(part, names)).collect();
-        match ty {
-            &Type::Sequence(term) => self.describe_sequences(term, names),
-            Type::Int => "Int".into(),
-            Type::Float => "Float".into(),
-            Type::Bool => "Bool".into(),
-            Type::Error => "_".into(),
-            Type::Abstract(name, _) if parts.is_empty() => self.abstract_name(name),
-            Type::Abstract(name, _) => format!("{}[{}]", self.abstract_name(name), parts.join(", ")),
-            Type::Option(_) => format!("Option[{}]", parts[0]),
-            Type::List(_) => format!("List[{}]", parts[0]),
-            Type::Map(..) => format!("Map[{}]", parts.join(", ")),
-            Type::Tuple(_) => format!("({})", parts.join(", ")),
-            Type::Record(fields, _) => {
-                let field = |&index: &usize| format!("{}: {}", field_name(&fields.sorted[index]), parts[index]);
-                format!("({})", fields.written.iter().map(field).collect::<Vec<_>>().join(", "))
-            }
-            Type::Function(signature) => {
-                let result = parts.pop().unwrap_or_default();
-                format!("fn({}){}", parts.join(", "), self.describe_outcome(result, signature.prints))
-            }
-        }
-    }
-
-    /// In full if that is short enough, and otherwise in outline or by examples.
-    fn describe_sequences(&mut self, term: Term, names: &[(String, Term)]) -> String {
-        let is_readable = |shown: &String| shown.chars().count() <= READABLE_LENGTH;
-        if let Some(shown) = self.sets.show(term, names).filter(is_readable) {
-            return shown;
-        }
-        let is_text = self.sets.is_subset(term, Term::STR) != Ok(false);
-        let mut sketches = [3, 1, 0].into_iter().filter(|_| !is_text);
-        sketches.find_map(|depth| self.sets.sketch(term, names, depth).filter(is_readable)).unwrap_or_else(|| {
-            let examples: Vec<String> = self.sets.examples(term, 3).iter().map(literal).collect();
-            format!("{} such as {}", if is_text { "text" } else { "values" }, examples.join(" or "))
-        })
-    }
-
-    /// The part of a function's type after its parameters.
     pub fn describe_outcome(&mut self, result: String, prints: Term) -> String {
-        if self.sets.is_subset(prints, Term::EMPTY) == Ok(true) {
-            return format!(" -> {result}");
-        }
-        let result = if result.starts_with("fn(") { format!("({result})") } else { result };
-        format!(" -> {result} prints {}", self.describe_set(prints))
+        let names = self.type_names();
+        self.outcome_with(result, prints, &names)
     }
 
     /// The names that sets may be shown by, best first.

@@ -257,6 +257,18 @@ impl Checker<'_> {
         names
     }
 
+    /// The same names, and those of the types that nothing has needed yet.
+    pub fn dtd_member_names(&mut self) -> Vec<String> {
+        let mut names = Vec::new();
+        for (prefix, dtd) in self.scopes.visible_uses().filter_map(|(prefix, used)| Some((prefix, used.dtd?))) {
+            let groups = self.modules.dtds[dtd].groups();
+            names.extend(
+                self.modules.dtds[dtd].names.keys().chain(groups.keys()).map(|name| format!("{prefix}::{name}")),
+            );
+        }
+        names
+    }
+
     /// `module::name`, where the module is the DTD with this index.
     pub fn dtd_type(&mut self, dtd: usize, module: &Name, name: &Name) -> Outcome<Type> {
         let types = &mut self.modules.dtds[dtd];

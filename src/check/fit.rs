@@ -1,5 +1,6 @@
 //! Requiring a value to have a type, and explaining it when it does not.
 
+use super::advice::Advice;
 use super::checker::{Checker, Outcome, Stop};
 use super::describe::literal;
 use super::expr::Typed;
@@ -82,7 +83,7 @@ impl Checker<'_> {
                 let mut blamed = culprit.map(|culprit| (culprit.source.span, culprit.label()));
                 if let Ok(Some(misfit)) = self.misfitting_element(found, allowed, &witness) {
                     let built = misfit.built_at.map(|span| (span, format!("this can be {}", literal(&misfit.element))));
-                    advice = misfit.help.or(advice);
+                    advice = misfit.help.map(Advice::from).or(advice);
                     (blamed, error) = (built.or(blamed), error.note(misfit.cause));
                 }
                 match blamed {
@@ -102,7 +103,8 @@ impl Checker<'_> {
                     }
                     _ => "narrow the value with `match` or `is`, or widen the type",
                 };
-                self.with_approximation(error.help(advice.or(slot.help).unwrap_or_else(|| usual.into())), found)
+                let Advice { help, fix } = advice.unwrap_or_else(|| slot.help.unwrap_or_else(|| usual.into()).into());
+                self.with_approximation(error.help(help).fix(fix), found)
             }
         };
         error.related.extend(slot.annotation.map(|span| (span, "required here".into())));

@@ -23,11 +23,13 @@ mod element_blame;
 mod elements;
 mod expr;
 mod fit;
+mod fixes;
 mod flow;
 mod functions;
 mod generics;
 mod input;
 mod input_claims;
+pub mod inspect;
 mod loops;
 mod modules;
 mod named;
@@ -58,7 +60,7 @@ use crate::diagnostic::{Diagnostic, FileId, Sources};
 pub use builtins::builtin_names;
 use checker::{Checker, Precision};
 pub use dtd::{dtd_fault, dtd_validator};
-pub use modules::Loader;
+pub use modules::{Loader, standard_modules};
 
 /// What to check.
 #[derive(Clone, Copy)]

@@ -36,6 +36,11 @@ const STANDARD: &[(&str, &str)] = &[
     ("xml", include_str!("../../std/xml.rlm")),
 ];
 
+/// Each name, with its source.
+pub fn standard_modules() -> impl Iterator<Item = (&'static str, &'static str)> {
+    STANDARD.iter().copied()
+}
+
 pub struct Modules<'a> {
     trees: &'a Arena<Block>,
     loaded: IndexMap<&'static str, Module>,

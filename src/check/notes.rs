@@ -150,7 +150,8 @@ impl Checker<'_> {
     }
 
     pub fn note_output(&mut self, effect: Effect) {
-        let failing = self.notes.is_some().then(|| self.unsafe_inputs(effect, true).unwrap_or(Term::STR));
+        let is_wanted = self.notes.is_some() && self.input.tracked;
+        let failing = is_wanted.then(|| self.unsafe_inputs(effect, true).unwrap_or(Term::STR));
         let Some((notes, failing)) = self.notes.as_mut().zip(failing) else { return };
         notes.script.safe_input = self.sets.minus(Term::STR, failing);
         notes.script.output = Printed::of(effect, &mut self.sets);

@@ -1,5 +1,6 @@
 //! Holding what is printed against an `output` or `prints` promise.
 
+use super::advice::Advice;
 use super::blame::Role;
 use super::checker::{Checker, Outcome};
 use super::describe::literal;
@@ -67,16 +68,17 @@ impl<'a> Checker<'a> {
             let name = self.quoted(inner).unwrap_or_else(|| "it".into());
             error = error.note(format!("{name} has the type {}", self.describe_set(culprit.set)));
         }
-        let help = self.mending_advice(&culprit, allowed, Some(promise.span)).unwrap_or_else(|| {
+        let Advice { help, fix } = self.mending_advice(&culprit, allowed, Some(promise.span)).unwrap_or_else(|| {
             match culprit.source.role {
                 Role::Jump => "finish the output before leaving, or use `fail`, which promises only its start",
                 Role::Print if cut_short => "print the rest on every path from here, or widen the promise",
                 Role::Print => "change what is printed here, send it to `eprintln`, or widen the promise",
                 _ => "escape the value, or narrow it with `match` or `is` before printing it",
             }
+            .to_owned()
             .into()
         });
-        let error = self.with_approximation(error.help(help), printed);
+        let error = self.with_approximation(error.help(help).fix(fix), printed);
         self.refuse(error)
     }
 }

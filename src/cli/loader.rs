@@ -42,19 +42,7 @@ impl Loader for Disk {
     }
 
     fn read(&self, path: &Path) -> Result<Vec<u8>, String> {
-        // Opening a named pipe would wait for its writer, and a device may never end.
-        match fs::metadata(path).map_err(cause)? {
-            metadata if metadata.is_dir() => return Err("it is a folder".into()),
-            metadata if !metadata.is_file() => return Err("it is a pipe, socket or device, not a file".into()),
-            _ => {}
-        }
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_SCRIPT_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(cause)?;
-        if bytes.len() > MAX_SCRIPT_BYTES {
-            return Err(format!("it is larger than the limit of {} MB", MAX_SCRIPT_BYTES >> 20));
-        }
+        let bytes = read_module(path)?;
         self.read.borrow_mut().push(path.to_owned());
         Ok(bytes)
     }
@@ -64,7 +52,22 @@ impl Loader for Disk {
     }
 }
 
-fn cause(error: io::Error) -> String {
+pub fn read_module(path: &Path) -> Result<Vec<u8>, String> {
+    // Opening a named pipe would wait for its writer, and a device may never end.
+    match fs::metadata(path).map_err(cause)? {
+        metadata if metadata.is_dir() => return Err("it is a folder".into()),
+        metadata if !metadata.is_file() => return Err("it is a pipe, socket or device, not a file".into()),
+        _ => {}
+    }
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(MAX_SCRIPT_BYTES as u64 + 1).read_to_end(&mut bytes)).map_err(cause)?;
+    if bytes.len() > MAX_SCRIPT_BYTES {
+        return Err(format!("it is larger than the limit of {} MB", MAX_SCRIPT_BYTES >> 20));
+    }
+    Ok(bytes)
+}
+
+pub fn cause(error: io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound => "there is no such file".into(),
         _ => error.to_string(),

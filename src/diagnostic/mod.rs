@@ -92,6 +92,15 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// The way out.
     pub help: Option<String>,
+    pub fix: Option<Box<Fix>>,
+}
+
+/// The way out, as edits that an editor can make.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// Each place with its new text, in order.
+    pub edits: Vec<(Span, String)>,
 }
 
 impl Diagnostic {
@@ -106,6 +115,7 @@ impl Diagnostic {
             witness: None,
             notes: Vec::new(),
             help: None,
+            fix: None,
         }
     }
 
@@ -133,6 +143,10 @@ impl Diagnostic {
 
     pub fn help(self, help: impl Into<String>) -> Self {
         Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    pub fn fix(self, fix: Option<Fix>) -> Self {
+        Diagnostic { fix: fix.map(Box::new), ..self }
     }
 
     pub fn is_error(&self) -> bool {

@@ -40,6 +40,11 @@ impl Sources {
         &self.files[file.0 as usize].0
     }
 
+    pub fn named(&self, name: &str) -> Option<FileId> {
+        // A check that starts again reads the standard modules again.
+        self.files.iter().rposition(|file| file.0 == name).map(|index| FileId(index as u32))
+    }
+
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].1
     }

@@ -1,5 +1,8 @@
 //! The bounds on work and memory that turn a hopeless search into an answer of "too complex".
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::Algebra;
 
 /// A search passed its budget, and decided nothing.
@@ -22,13 +25,15 @@ pub(super) struct Budget {
     /// The value of `spent` at which the current question fails, if one is being asked.
     deadline: Option<u64>,
     stored: u64,
-    /// A further bound on `spent`, which only tests lower.
+    /// A further bound on `spent`.
     ceiling: u64,
+    /// And one that another thread may lower.
+    shared_ceiling: Option<Arc<AtomicU64>>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { scale: 1, spent: 0, deadline: None, stored: 0, ceiling: u64::MAX }
+        Budget { scale: 1, spent: 0, deadline: None, stored: 0, ceiling: u64::MAX, shared_ceiling: None }
     }
 }
 
@@ -50,6 +55,20 @@ impl Algebra {
     /// Ends the whole budget early, after this many more steps.
     pub fn stop_after(&mut self, steps: u64) {
         self.budget.ceiling = self.budget.spent.saturating_add(steps);
+    }
+
+    /// Ends the whole budget as soon as more steps than this have been taken.
+    pub fn give_way_at(&mut self, steps: Option<Arc<AtomicU64>>) {
+        self.budget.shared_ceiling = steps;
+    }
+
+    pub fn has_given_way(&self) -> bool {
+        self.budget.shared_ceiling.as_ref().is_some_and(|steps| self.budget.spent > steps.load(Ordering::Relaxed))
+    }
+
+    /// Allows this many steps from now on, however many have been taken.
+    pub fn renew(&mut self, steps: u64) {
+        (self.budget.spent, self.budget.ceiling) = (0, steps);
     }
 
     /// A bound of the caller's own, raised as the budget is.
@@ -83,6 +102,6 @@ impl Algebra {
     /// Whether the budget of the whole script is gone, so that every further question would fail.
     pub fn is_exhausted(&self) -> bool {
         let Budget { scale, spent, stored, ceiling, .. } = self.budget;
-        spent > ceiling.min(STEPS * QUESTIONS * scale) || stored > STORAGE * scale
+        spent > ceiling.min(STEPS * QUESTIONS * scale) || stored > STORAGE * scale || self.has_given_way()
     }
 }

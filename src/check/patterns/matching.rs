@@ -136,7 +136,8 @@ impl<'a> Checker<'a> {
             let help =
                 "a pattern after `let` or `for` must fit every value; use `if … is` or `match` where one may not";
             self.attempt(pattern.span, |checker| {
-                checker.require_nothing_left(&split.left, &value.ty, pattern.span, "this pattern", help)
+                let error = checker.uncovered(&split.left, &value.ty, pattern.span, "this pattern", help)?;
+                error.map_or(Ok(()), |error| checker.refuse(error))
             });
         }
         self.bring_into_scope(&bindings, from);
@@ -217,7 +218,13 @@ impl<'a> Checker<'a> {
                 true => "add an arm for it, or a last `_ => …` for all the rest; an arm with a guard covers nothing",
                 false => "add an arm for it, or a last `_ => …` for all the rest",
             };
-            self.attempt(span, |checker| checker.require_nothing_left(&left, &subject.ty, span, "this `match`", help));
+            self.attempt(span, |checker| {
+                let Some(error) = checker.uncovered(&left, &subject.ty, span, "this `match`", help)? else {
+                    return Ok(());
+                };
+                let patterns = Space::patterns(&left, &subject.ty, &mut checker.sets);
+                checker.refuse(error.fix(checker.adding_arms(&patterns, arms, span)))
+            });
         }
         match read {
             Some(read) if sure && guard_effects.iter().flatten().all(|guard| guard.input == Ways::NOTHING) => {
@@ -278,12 +285,20 @@ impl<'a> Checker<'a> {
         Ok(arms)
     }
 
-    fn require_nothing_left(&mut self, left: &[Space], ty: &Type, span: Span, what: &str, help: &str) -> Outcome<()> {
+    /// The error, if any value is left.
+    fn uncovered(
+        &mut self,
+        left: &[Space],
+        ty: &Type,
+        span: Span,
+        what: &str,
+        help: &str,
+    ) -> Outcome<Option<Diagnostic>> {
         let mut missed = Vec::new();
         for space in left {
             missed.extend(space.example(ty, &mut self.sets)?);
         }
-        let Some(shown) = missed.into_iter().min_by_key(String::len) else { return Ok(()) };
+        let Some(shown) = missed.into_iter().min_by_key(String::len) else { return Ok(None) };
         let mut error =
             Diagnostic::error(Code::NonExhaustive, span, format!("{what} does not cover {shown}")).witness(&shown);
         if let Type::Sequence(_) = ty {
@@ -301,8 +316,7 @@ impl<'a> Checker<'a> {
         }
         let label = format!("the value has the type {}", self.describe(ty));
         let approximate = ty.sets().into_iter().map(|set| set.1).find(|&set| self.sets.approximation_in(set).is_some());
-        let error = self.with_approximation(error.label(label).help(help), approximate.unwrap_or(Term::NEVER));
-        self.refuse(error)
+        Ok(Some(self.with_approximation(error.label(label).help(help), approximate.unwrap_or(Term::NEVER))))
     }
 
     fn dead_arm(&mut self, pattern: &'a ast::Pattern, subject: &Typed, all: &[Space]) {

@@ -6,6 +6,7 @@
 mod binding;
 mod element;
 mod matching;
+mod missing;
 mod rewrite;
 mod slips;
 mod space;

@@ -45,7 +45,7 @@ impl Space {
     }
 
     /// The alternatives of an option or a `Bool`; any other space is itself.
-    fn cases(&self, sets: &mut Algebra) -> Vec<Space> {
+    pub fn cases(&self, sets: &mut Algebra) -> Vec<Space> {
         match self {
             Space::Whole(Type::Bool) => [false, true].map(|truth| Space::Just(Literal::Bool(truth))).into(),
             Space::Whole(Type::Option(held)) => {

@@ -1,0 +1,12 @@
+if exists('b:did_ftplugin')
+  finish
+endif
+let b:did_ftplugin = 1
+
+setlocal comments=:# commentstring=#\ %s formatoptions-=t formatoptions+=cro
+setlocal expandtab shiftwidth=2 softtabstop=2 suffixesadd=.rlm
+let b:undo_ftplugin = 'setlocal comments< commentstring< formatoptions< expandtab< shiftwidth< softtabstop< suffixesadd<'
+
+if has('nvim-0.7')
+  lua require('relam').attach()
+endif
