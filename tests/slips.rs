@@ -103,3 +103,34 @@ fn messages_name_the_way_out() {
     assert_says(&["each", "-F,", "l => l"], "", 2, "`split`");
     assert_says(&["each", "/ERROR/ => line"], "", 1, "`line if line has /ERROR/ => line`");
 }
+
+#[test]
+fn an_arm_that_only_keeps_state_is_said_to_delete_its_line() {
+    let each = |arms| ["each", "--in-place", "--keep", "--begin", r#"var s = """#, arms, "f"];
+    assert_says(&each(r#""[" n "]" => s = n"#), "x\n", 0, "--in-place deletes the lines that it takes");
+    let (ended, after) = relam(&each(r#"l@("[" n "]") => { s = n; l }"#), "[a]\nx\n", "f");
+    assert_eq!((ended.stderr.as_str(), after.as_str()), ("", "[a]\nx\n"));
+}
+
+#[test]
+fn a_new_users_first_guesses_are_told_the_way_on() {
+    for (script, help) in [
+        (r#"var m = Map(); m["a"].n += 1"#, "var m: Map[Line, (count: Int"),
+        ("output \"<ul>\"\n  (\"<li>\" html::Text)*", "put it in `( )`"),
+        ("output \"a\"\n  \"b\"\nprint(\"ab\")", "the type ends here, at the line break"),
+        ("if true\n  and false { }", "end it with the operator"),
+        (r#"for r in csv::rows[("Price (€)": Str)]() { }"#, "backticks round a name"),
+        ("let f = fn((a, b)) { a }", "let (a, b) = pair"),
+        (r#"eprint("a")"#, "`eprintln` writes to standard error"),
+    ] {
+        assert_says(&["check", "-e", script], "", 1, help);
+    }
+    assert_eq!(printed_by("fn f() {\n  type A = \"a\"\n  \"b\"\n}\nprint(f())", ""), "b");
+}
+
+#[test]
+fn a_feeds_date_may_end_in_gmt() {
+    let script = r#"for l in lines() { println(time::parse(l, "%d %b %Y %T %z") ?? "none") }"#;
+    let dates = ["GMT", "UT", "utc", "+0000", "EST"].map(|zone| format!("4 Mar 2025 10:00:00 {zone}\n")).concat();
+    assert_eq!(printed_by(script, &dates), "2025-03-04T10:00:00Z\n".repeat(3) + "2025-03-04T10:00:00+00:00\nnone\n");
+}

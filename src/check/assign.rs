@@ -141,6 +141,12 @@ impl<'a> Checker<'a> {
                 let key = if **keys == Type::Float { self.floated(key) } else { key };
                 self.require_key(&key.ty, key.span)?;
                 parts[0] = self.among(keys, key.ty, key.span, "a key of this map")?;
+                if values.is_never() && rest.first().is_some_and(|step| !matches!(step.kind, ExprKind::Index { .. })) {
+                    let message = "it is not known which fields this map's values have";
+                    let help =
+                        "say so where it is declared, as in `var m: Map[Line, (count: Int, sum: Float)] = Map()`";
+                    return self.refuse(Diagnostic::error(Code::TypeMismatch, rest[0].span, message).help(help));
+                }
                 let start = starting_value(values, rest, change);
                 if start.is_none() && values.is_never() && rest.is_empty() && change.op != AssignOp::Set {
                     return self.wrong_kind(&change.value, "what is added", "a number, text or a list", &Type::Error);

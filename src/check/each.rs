@@ -10,6 +10,7 @@ use super::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::Ordered;
 use crate::regular::Term;
+use crate::syntax::ast::{self, ExprKind, StatementKind};
 
 /// How many unmatched lines are searched for a match of a part, while no line has matched whole.
 const PROBED_LINES: i64 = 1000;
@@ -72,6 +73,9 @@ impl<'a> Checker<'a> {
             diagnostic.help = self.naming_advice(each, &diagnostic).or(diagnostic.help.take());
             self.diagnostics.push(diagnostic);
         }
+        if each.in_place && each.unmatched == Unmatched::Kept {
+            each.arms.iter().for_each(|arm| self.warn_of_deletion(arm));
+        }
         let (body, effect, breaks) = checked?;
         let last = self.end_of(Taking::Lines(Term::NEVER), span);
         self.after_loop(effect, last, breaks);
@@ -87,6 +91,17 @@ impl<'a> Checker<'a> {
             probe.refuse_to_empty(),
             each.end.as_ref().map(|end| self.block(end, Want::Nothing).code).unwrap_or_default(),
         ]))
+    }
+
+    /// An arm that only keeps state looks as if it left its line alone.
+    fn warn_of_deletion(&mut self, arm: &ast::Arm) {
+        let ExprKind::Block(block) = &arm.body.kind else { return };
+        let assigns = |statement: &ast::Statement| matches!(statement.kind, StatementKind::Assign { .. });
+        if !block.statements.is_empty() && block.statements.iter().all(assigns) {
+            let message = "this arm prints nothing, so --in-place deletes the lines that it takes";
+            let help = "to keep them, name the line and give it back: `line@(…) => { …; line }`";
+            self.report(Diagnostic::warning(Code::LikelyMistake, arm.body.span, message).help(help));
+        }
     }
 
     /// For an arm that takes the line to have a name already, as `$0` is in awk.

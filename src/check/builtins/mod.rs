@@ -144,6 +144,8 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
         "strip" | "chomp" => "did you mean `trim`?",
         "push" | "append" => "add to a list with `list ++= [entry]`",
         "starts_with" | "ends_with" => "match instead: `text is \"start\" _`, or `text is _ \"end\"`",
+        "eprint" | "warn" => "`eprintln` writes to standard error",
+        "repeat" => "`pad_left(\"\", count, character)` repeats a character",
         "next" => "`continue` goes on to a loop's next turn",
         "null" | "nil" | "undef" => "a missing value is `None`",
         "True" | "False" => "the truth values are `true` and `false`",

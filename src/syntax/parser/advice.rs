@@ -1,6 +1,7 @@
 //! Ways out for what people bring from awk, Perl, Python and JavaScript.
 
 use super::Parser;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::lexer;
 use crate::syntax::tree::Kind;
 
@@ -18,6 +19,22 @@ impl Parser<'_> {
             return Some(format!("`//` divides; {COMMENT}"));
         }
         self.advice_on_statement().or_else(|| self.advice_on_token().map(str::to_owned))
+    }
+
+    /// After a declaration that ends in a type: warns if the next line is indented as if to continue it.
+    pub(super) fn notice_cut_type(&mut self) {
+        let indentation = |at: usize| {
+            let line = &self.text[self.text[..at].rfind('\n').map_or(0, |end| end + 1)..];
+            line.len() - line.trim_start_matches([' ', '\t']).len()
+        };
+        let could_continue = matches!(self.token.kind, Kind::Quote | Kind::OpenParen | Kind::Slash | Kind::UpperName)
+            || self.second().kind == Kind::ColonColon;
+        let is_indented = || indentation(self.token.start) > indentation(self.statement_start.start);
+        if self.at(Kind::LineBreak) && could_continue && is_indented() {
+            let end = self.span(self.previous.end, self.previous.end);
+            let warning = Diagnostic::warning(Code::LikelyMistake, end, "the type ends here, at the line break");
+            self.report(warning.help("to write a type over several lines, put it in `( )`"));
+        }
     }
 
     /// For a statement that opens with another language's keyword.
@@ -51,7 +68,11 @@ impl Parser<'_> {
     fn advice_on_token(&self) -> Option<&'static str> {
         let after_word = self.spelling(self.previous);
         if self.at(Kind::LineBreak) {
-            return (self.token.kind == Kind::OpenBrace).then_some("put the `{` on this line");
+            return match self.token.kind {
+                Kind::OpenBrace => Some("put the `{` on this line"),
+                Kind::And | Kind::Or => Some("to continue a line, end it with the operator"),
+                _ => None,
+            };
         }
         Some(match self.spelling(self.token) {
             "=~" | "~" => SEARCH,
@@ -85,7 +106,9 @@ impl Parser<'_> {
                 "choose with `if c { a } else { b }`; a pattern's `?` follows it with no space"
             }
             ":" if self.second().starts_line || self.second().kind == Kind::End => "a block goes in braces, `{ … }`",
-            ":" if self.previous.kind == Kind::Quote => "a record is `(name: value)`, and a map starts as `Map()`",
+            ":" if self.previous.kind == Kind::Quote => {
+                "a record is `(name: value)`, with backticks round a name that is not a word; a map starts as `Map()`"
+            }
             "in" => "test with `contains(…)`, or search text with `has`",
             "eq" | "ne" => "text is compared with `==` and `!=` too",
             "*" | "+" if !self.token.attached && self.previous.kind != Kind::End && self.token.starts_line => {

@@ -63,6 +63,9 @@ impl Parser<'_> {
             Kind::LowerName if self.at_declaration() => self.declaration(),
             _ => self.expression_or_assignment(),
         };
+        if matches!(kind, Kind::TypeDeclaration | Kind::OutputDeclaration | Kind::InputDeclaration) {
+            self.notice_cut_type();
+        }
         self.finish(mark, kind);
     }
 
@@ -280,6 +283,10 @@ impl Parser<'_> {
             }
             p.entries(|p| {
                 p.node(Kind::Parameter, |p| {
+                    if p.at(Kind::OpenParen) {
+                        let help = "name the tuple, and take it apart in the body: `fn(pair) { let (a, b) = pair; … }`";
+                        return p.node(Kind::Error, |p| p.fail_expecting("a parameter's name", Some(help.into())));
+                    }
                     p.name(Kind::LowerName, "parameter");
                     p.annotation();
                 });
