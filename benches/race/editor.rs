@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-/// From `didChange` to `publishDiagnostics`, while a statement is typed into the script a character at a time.
+/// From `didChange` to `publishDiagnostics`, for edits that each add a statement and so need a whole check.
 pub fn median_edit_seconds(relam: &str, script: &Path) -> io::Result<f64> {
     let (uri, text) = ("untitled:script", std::fs::read_to_string(script)?);
     let mut server = Command::new(relam).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
@@ -26,12 +26,11 @@ pub fn median_edit_seconds(relam: &str, script: &Path) -> io::Result<f64> {
     exchange(json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } }))?;
     let document = json!({ "uri": uri, "languageId": "relam", "version": 0, "text": text });
     exchange(json!({ "jsonrpc": "2.0", "method": "textDocument/didOpen", "params": { "textDocument": document } }))?;
-    let typed = "let typed = len(\"abc\") + 1; ".chars().cycle().take(LATENCY_RUNS).enumerate();
-    let times = typed.map(|(column, c)| {
-        let at = json!({ "line": text.lines().count(), "character": column });
+    let times = (0..LATENCY_RUNS).map(|run| {
+        let at = json!({ "line": 0, "character": 0 });
         let params = json!({
-            "textDocument": { "uri": uri, "version": column + 1 },
-            "contentChanges": [{ "range": { "start": at, "end": at }, "text": c }],
+            "textDocument": { "uri": uri, "version": run + 1 },
+            "contentChanges": [{ "range": { "start": at, "end": at }, "text": format!("let added = {run}\n") }],
         });
         exchange(json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params }))
     });

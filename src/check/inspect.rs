@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use foldhash::{HashMap, HashSet};
 use typed_arena::Arena;
@@ -63,9 +63,13 @@ pub fn inspect(
     loader: &dyn Loader,
     budget: u32,
     ceiling: &Arc<AtomicU64>,
+    ceiling_if_broken: u64,
 ) -> Inspected {
     let options = Options { loader: Some(loader), budget, ..Options::default() };
     let (script, of_reading) = Script::parse(sources, Entry::Script(file), options);
+    if of_reading.iter().any(Diagnostic::is_error) {
+        ceiling.fetch_min(ceiling_if_broken, Ordering::SeqCst);
+    }
     let (scripts, mut thorough) = ([script], false);
     loop {
         let modules = Arena::new();

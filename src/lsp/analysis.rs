@@ -14,6 +14,9 @@ use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
 /// The steps of checking that a request waits for. They take about a second.
 pub const PATIENCE: u64 = 5_000_000;
 
+/// And those that the report of a syntax error waits for. A broken script can be far slower to check than a whole one.
+pub const HASTE: u64 = 200_000;
+
 pub struct Analysis {
     pub script: Script,
     pub file: FileId,
@@ -28,7 +31,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// Checks a script, but for no more steps than `ceiling`, which may be lowered meanwhile.
-    pub fn new(workspace: &Workspace, script: Script, ceiling: &Arc<AtomicU64>) -> Analysis {
+    pub fn new(workspace: &Workspace, script: Script, ceiling: &Arc<AtomicU64>, ceiling_if_broken: u64) -> Analysis {
         let (mut sources, limits) = (Sources::default(), workspace.limits);
         let overlay = Overlay { workspace, script: script.path.as_deref(), links: Default::default() };
         let file = sources.add(&script.uri, &*script.text);
@@ -37,7 +40,7 @@ impl Analysis {
             (vec![Diagnostic::error(Code::TooComplex, Span { file, start: 0, end: 0 }, message)], None, false)
         } else {
             let Inspected { of_reading, of_checking, inspection } =
-                inspect(&mut sources, file, &overlay, limits.budget, ceiling);
+                inspect(&mut sources, file, &overlay, limits.budget, ceiling, ceiling_if_broken);
             let was_cut_short = inspection.is_none();
             (without_echoes(of_reading, of_checking, &sources), inspection, was_cut_short)
         };
@@ -47,7 +50,7 @@ impl Analysis {
 
     /// For a request, which cannot wait long.
     pub fn promptly(workspace: &Workspace, script: Script) -> Analysis {
-        Analysis::new(workspace, script, &Arc::new(PATIENCE.into()))
+        Analysis::new(workspace, script, &Arc::new(PATIENCE.into()), PATIENCE)
     }
 
     pub fn of<'d>(workspace: &Workspace, document: &'d Document) -> &'d Analysis {

@@ -45,6 +45,10 @@ impl Published {
         self.reports.insert(own.clone(), Report { by_file, is_outdated: false });
     }
 
+    pub fn is_current(&self, document: &str) -> bool {
+        self.reports.get(document).is_some_and(|report| !report.is_outdated)
+    }
+
     pub fn outdate(&mut self, document: &str) {
         self.reports.get_mut(document).into_iter().for_each(|report| report.is_outdated = true);
     }
@@ -58,7 +62,7 @@ impl Published {
         for uri in std::mem::take(&mut self.unsent) {
             let document = workspace.documents.get(&uri);
             // Its own check is yet to come, and will send all.
-            if document.is_some() && self.reports.get(&uri).is_none_or(|report| report.is_outdated) {
+            if document.is_some() && !self.is_current(&uri) {
                 continue;
             }
             let current = self.reports.values().filter(|report| !report.is_outdated);

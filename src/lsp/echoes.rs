@@ -30,7 +30,7 @@ pub fn without_echoes(mut causes: Vec<Diagnostic>, found: Vec<Diagnostic>, sourc
             Code::UnknownName => mentioned.contains(sources.snippet(span)),
             // These are about all that a script does, or about what stands round a statement.
             Code::OutputMismatch => diagnostic.fix.is_none(),
-            Code::InputMismatch | Code::UnusedValue | Code::Misplaced => true,
+            Code::InputMismatch | Code::UnusedValue | Code::UnreachableArm | Code::Misplaced => true,
             _ => words_in(span).any(|word| functions.contains(&word)),
         };
         follows || broken.iter().any(|part| part.file == span.file && part.start <= span.end && span.start <= part.end)

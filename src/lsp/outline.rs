@@ -93,13 +93,14 @@ fn token_at(tree: &Node, offset: usize) -> Option<Leaf> {
 }
 
 /// For each syntax error, the innermost statement or arm that has it, with what was skipped after that. A bracket
-/// that closes nothing spoils all that follows.
+/// that closes nothing, or a brace that nothing closes, spoils all that follows.
 pub fn broken_parts(tree: &Node, errors: impl Iterator<Item = Span>) -> Vec<Span> {
     let is_list =
         |node: Option<Node>| node.is_some_and(|it| matches!(it.kind(), Kind::Root | Kind::Block | Kind::Arms));
     let stretch = |token: Leaf| {
         let item = match token.kind() == Kind::Skipped && is_list(token.parent()) {
             true if token.text().starts_with(['}', ')', ']']) => return None,
+            false if token.kind() == Kind::OpenBrace => return None,
             true => token.siblings_with_tokens(Direction::Prev).find_map(NodeOrToken::into_node),
             false => token.parent_ancestors().find(|node| is_list(node.parent())),
         };

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::analysis::{Analysis, PATIENCE};
+use super::analysis::{Analysis, HASTE, PATIENCE};
 use super::diagnostics::Published;
 use super::positions::{Encoding, Lines};
 use super::wire::{self, Answer, Fault, Message, entries, string};
@@ -79,20 +79,28 @@ impl<'s> Server<'s> {
     /// Works on the diagnostics of one document, and says whether any were due.
     pub fn check_next(&mut self, ceiling: &Arc<AtomicU64>) -> io::Result<bool> {
         let Some(uri) = self.due.last().filter(|_| self.stage == Stage::Running).cloned() else { return Ok(false) };
-        let known = self.document_mut(&uri).analysis.take().filter(|analysis| !analysis.was_cut_short);
-        let script = self.workspace.documents[&uri].script.clone();
-        let analysis = known.unwrap_or_else(|| Analysis::new(&self.workspace, script, ceiling));
-        if !analysis.was_cut_short {
-            self.due.pop();
+        let is_untold = !self.published.is_current(&uri);
+        self.check(&uri, ceiling, if is_untold { HASTE } else { u64::MAX })?;
+        Ok(true)
+    }
+
+    fn check(&mut self, uri: &str, ceiling: &Arc<AtomicU64>, ceiling_if_broken: u64) -> io::Result<()> {
+        let script = self.workspace.documents[uri].script.clone();
+        let analysis = Analysis::new(&self.workspace, script, ceiling, ceiling_if_broken);
+        let (is_complete, allowed) = (!analysis.was_cut_short, ceiling.load(Ordering::SeqCst));
+        if is_complete || (allowed > 0 && !analysis.diagnostics.is_empty() && !self.published.is_current(uri)) {
             self.published.record(&self.workspace, &analysis);
             self.published.send(&self.workspace, self.output)?;
         }
-        // One that a request has waited for in vain is kept, so that the request does not wait again.
-        if !analysis.was_cut_short || ceiling.load(Ordering::SeqCst) > 0 {
-            self.document_mut(&uri).analysis = analysis.into();
+        if is_complete {
+            self.due.shift_remove(uri);
+        }
+        // One that a request has waited for in vain is kept, so that the next does not wait again.
+        if let Some(document) = self.workspace.documents.get_mut(uri).filter(|_| is_complete || allowed >= PATIENCE) {
+            document.analysis = analysis.into();
             self.outdated.clear();
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Most requests need the check of their document anyway, so its diagnostics need not wait for them.
@@ -100,19 +108,9 @@ impl<'s> Server<'s> {
         let Ok(uri) = string(params, "/textDocument/uri") else { return Ok(()) };
         let is_unchecked = self.workspace.documents.get(uri).is_some_and(|it| it.analysis.get().is_none());
         if is_unchecked && !matches!(method, "textDocument/completion" | "textDocument/formatting") {
-            self.put_first(uri.to_owned());
-            self.check_next(&Arc::new(PATIENCE.into()))?;
+            self.check(uri, &Arc::new(PATIENCE.into()), PATIENCE)?;
         }
         Ok(())
-    }
-
-    fn put_first(&mut self, uri: String) {
-        self.due.shift_remove(&uri);
-        self.due.insert(uri);
-    }
-
-    fn document_mut(&mut self, uri: &str) -> &mut Document {
-        self.workspace.documents.get_mut(uri).expect("only an open document is due")
     }
 
     fn answer(&mut self, method: &str, params: &Value) -> Answer {
@@ -237,13 +235,14 @@ impl<'s> Server<'s> {
         let old = self.workspace.documents.insert(uri.clone(), Document { script, version, analysis: OnceCell::new() });
         self.outdated.extend(old.and_then(|old| old.analysis.into_inner()));
         self.published.outdate(&uri);
-        self.put_first(uri);
+        self.due.shift_remove(&uri);
+        self.due.insert(uri);
     }
 
     /// For the documents that use this file, or with none, any file.
     fn outdate_users(&mut self, path: Option<&Path>) {
         for (uri, document) in &mut self.workspace.documents {
-            if document.analysis.get().is_some_and(|analysis| analysis.depends_on(path)) {
+            if document.analysis.get().is_none_or(|analysis| analysis.depends_on(path)) {
                 self.outdated.extend(document.analysis.take());
                 self.published.outdate(uri);
                 self.due.insert(uri.clone());

@@ -66,6 +66,11 @@ fn an_edit_cuts_a_slow_check_short() {
     let mut client = Client::new();
     client.open(MAIN, &"prove /[ab]*a[ab]{30}/ - /[ab]*b[ab]{29}/ == /[ab]*aa[ab]{29}/\n".repeat(50));
     assert!(client.ask(MAIN, "completion", json!({ "position": position_after("") }))["result"].is_array());
+    client.change(
+        MAIN,
+        json!([{ "range": { "start": position_after(""), "end": position_after("") }, "text": "let\n" }]),
+    );
+    assert_eq!(client.receive()["params"]["diagnostics"][0]["code"], "syntax");
     client.change(MAIN, json!([{ "text": "nope" }]));
     let first = client.receive();
     assert_eq!(first["params"]["diagnostics"][0]["code"], "unknown-name", "{first}");

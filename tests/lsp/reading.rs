@@ -33,6 +33,7 @@ fn broken_code_is_checked_without_echoes() {
     for (script, expected) in [
         ("let a = 1 +* 2\nlet b: Int = \"x\"\nprintln(a)\n", &["syntax *", "type-mismatch \"x\""][..]),
         ("for l in lines() {\n  println(l l)\n  println(nope)\n}\n", &["syntax l", "unknown-name nope"]),
+        ("fn f() -> Int {\n  if true {\n  1\n}\nprintln(f())\n", &["syntax {"]),
         ("output \"a\"\nprint(\"a\"\n", &["syntax ("]),
         ("fn f(a: Int b: Int) { a + b }\nprintln(f(1, 2))\n", &["syntax :"]),
         ("use \"none.rlm\" as m\nprintln(m::f())\nprintln(x)\n", &["io \"none.rlm\"", "unknown-name x"]),
