@@ -134,3 +134,12 @@ fn a_feeds_date_may_end_in_gmt() {
     let dates = ["GMT", "UT", "utc", "+0000", "EST"].map(|zone| format!("4 Mar 2025 10:00:00 {zone}\n")).concat();
     assert_eq!(printed_by(script, &dates), "2025-03-04T10:00:00Z\n".repeat(3) + "2025-03-04T10:00:00+00:00\nnone\n");
 }
+
+#[test]
+fn no_other_formats_escape_is_advised() {
+    for (promise, row) in [(r#""| " /[^|\n]*/ " |""#, "| ${l} |"), (r#"/[^\t\n]*/ "\t1""#, r"${l}\t1")] {
+        let script = format!(r#"output ({promise} "\n")*; for l in lines() {{ println("{row}") }}"#);
+        let (ended, _) = relam(&["check", "-e", &script], "", "f");
+        assert!(ended.stderr.contains("output-mismatch") && !ended.stderr.contains("::"), "{ended:?}");
+    }
+}

@@ -167,7 +167,7 @@ impl Checker<'_> {
         let named_in =
             |text: &str| -> Vec<_> { all.into_iter().filter(|module| text.contains(&format!("{module}::"))).collect() };
         let texts = [promise.map_or("", |span| self.sources.snippet(span)), self.sources.text(hole.file)];
-        texts.into_iter().map(named_in).find(|named| !named.is_empty()).unwrap_or(all.into())
+        texts.into_iter().map(named_in).find(|named| !named.is_empty()).unwrap_or_default()
     }
 
     fn fits_between(&mut self, before: &[Item], middle: Term, after: &[Item], wanted: Term) -> bool {
@@ -196,7 +196,13 @@ impl Checker<'_> {
             });
         }
         let mut is_escaped = false;
-        for (module, function, fallback, quotes) in ESCAPES.into_iter().filter(|escape| meant.contains(&escape.0)) {
+        // With no module named, only quotes round the hole are a sign that the output is in a format with quoting.
+        let is_quoted = tight.is_some() || !loose.is_empty();
+        let is_likely = |&(module, _, _, quotes): &(&str, &str, &str, Quotes)| match meant.is_empty() {
+            true => module != "url" && (is_quoted || quotes != Quotes::Replaces),
+            false => meant.contains(&module),
+        };
+        for (module, function, fallback, quotes) in ESCAPES.into_iter().filter(is_likely) {
             let (before, after, mark) = match (tight, quotes) {
                 (Some(tight), Quotes::Replaces) => (tight.before, tight.after, Some(tight.mark)),
                 (None, Quotes::Needs) => continue,

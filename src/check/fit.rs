@@ -191,7 +191,9 @@ pub fn conversion_advice(found: &Type, wanted: &Type) -> Option<&'static str> {
         (Type::Float, Type::Int) => "`round` gives the nearest `Int`, and `//` divides two of them to a third",
         (Type::Int | Type::Float | Type::Bool, Type::Sequence(_)) => "write it into a string: \"${…}\"",
         (Type::List(_), Type::Sequence(_)) => "`join(list, separator)` makes one text of a list of them",
-        (Type::Tuple(_) | Type::Record(..), Type::Sequence(_)) => "write its fields into a string one by one",
+        (Type::Tuple(_) | Type::Record(..), Type::Sequence(_)) => {
+            "write its fields into a string one by one, or all as JSON with `json::encode`"
+        }
         (Type::Sequence(_), Type::List(_)) => "`split`, `fields` and `items` make a list of a text",
         (Type::Map(..), Type::List(_)) => "`items`, `keys` and `values` make a list of a map",
         (Type::Sequence(_) | Type::Int | Type::Float, Type::Bool) => {
