@@ -300,3 +300,19 @@ fn a_deep_script_needs_no_deep_stack_of_its_host() {
     };
     thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn calls_go_on_after_their_code_has_become_native() {
+    let source = r#"
+        let step = 3
+        pub fn total(text: Line, turns: Int) -> Int {
+          var sum = 0
+          for _ in 0..turns { if text is (ns@/\d+/ ",")* { for n in ns { sum += int(n) * step } } }
+          sum
+        }"#;
+    let script = Script::compile(source).unwrap();
+    let mut instance = Instance::new(&script);
+    for (text, turns, sum) in [("1,2,", 100_000, 900_000), ("40,", 1, 120), ("x", 5, 0), ("7,8,9,", 1000, 72_000)] {
+        assert_eq!(instance.call("total", &[text.into(), turns.into()]).unwrap(), sum.into());
+    }
+}
