@@ -49,11 +49,13 @@ pub fn parse_arms(file: FileId, text: &str) -> Parsed<Vec<ast::Arm>> {
 fn parse<T>(file: FileId, text: &str, rule: fn(&mut Parser), lower: fn(&mut Lowering, &Node) -> T) -> Parsed<T> {
     let mut parser = Parser::new(file, text);
     rule(&mut parser);
-    let (tree, diagnostics) = parser.into_tree();
-    let mut lowering = Lowering { file, diagnostics };
+    let (tree, errors, warnings) = parser.into_tree();
+    let mut lowering = Lowering { file, diagnostics: errors };
     let value = lower(&mut lowering, &tree);
     let mut diagnostics = lowering.diagnostics;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.truncate(MAX_ERRORS);
+    diagnostics.extend(warnings.into_iter().take(MAX_ERRORS - diagnostics.len()));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     Parsed { tree, value, diagnostics }
 }

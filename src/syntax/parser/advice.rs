@@ -33,7 +33,7 @@ impl Parser<'_> {
         if self.at(Kind::LineBreak) && could_continue && is_indented() {
             let end = self.span(self.previous.end, self.previous.end);
             let warning = Diagnostic::warning(Code::LikelyMistake, end, "the type ends here, at the line break");
-            self.report(warning.help("to write a type over several lines, put it in `( )`"));
+            self.warnings.push(warning.help("to write a type over several lines, put it in `( )`"));
         }
     }
 

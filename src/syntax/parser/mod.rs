@@ -36,7 +36,9 @@ pub struct Parser<'a> {
     depth: usize,
     /// Finished parts that have no parent yet, each with its height. rowan's own builder knows no heights.
     built: Vec<(NodeOrToken<GreenNode, GreenToken>, usize)>,
-    diagnostics: Vec<Diagnostic>,
+    errors: Vec<Diagnostic>,
+    /// Apart from the errors, whose number is capped, so that they never take an error's place.
+    warnings: Vec<Diagnostic>,
     recovery: Recovery,
 }
 
@@ -62,12 +64,14 @@ impl<'a> Parser<'a> {
             open: Vec::new(),
             depth: 0,
             built: Vec::new(),
-            diagnostics: Vec::new(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
             recovery: Recovery::default(),
         }
     }
 
-    pub fn into_tree(mut self) -> (Node, Vec<Diagnostic>) {
+    /// The tree, its errors and its warnings.
+    pub fn into_tree(mut self) -> (Node, Vec<Diagnostic>, Vec<Diagnostic>) {
         if self.recovery.abandoned {
             let whole = GreenToken::new(Kind::Skipped.into(), self.text);
             self.built = vec![(GreenNode::new(Kind::Error.into(), [whole.into()]).into(), 0)];
@@ -75,7 +79,7 @@ impl<'a> Parser<'a> {
             self.take_trivia();
         }
         let root = GreenNode::new(Kind::Root.into(), self.built.into_iter().map(|(part, _)| part));
-        (Node::new_root(root), self.diagnostics)
+        (Node::new_root(root), self.errors, self.warnings)
     }
 
     fn peek(&self) -> Kind {

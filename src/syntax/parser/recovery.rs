@@ -40,8 +40,8 @@ fn closer_of(opener: Kind) -> (Kind, char) {
 impl Parser<'_> {
     /// Reports a slip that the parser can read past.
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        if !self.recovery.stopped && self.diagnostics.len() < MAX_ERRORS {
-            self.diagnostics.push(diagnostic);
+        if !self.recovery.stopped && self.errors.len() < MAX_ERRORS {
+            self.errors.push(diagnostic);
         }
     }
 
@@ -67,7 +67,7 @@ impl Parser<'_> {
 
     pub(super) fn abandon(&mut self, diagnostic: Diagnostic) {
         if !self.recovery.abandoned {
-            self.diagnostics.push(diagnostic);
+            self.errors.push(diagnostic);
             self.recovery.abandoned = true;
             self.stop();
         }
@@ -91,9 +91,9 @@ impl Parser<'_> {
     pub(super) fn fail_expecting(&mut self, what: &str, help: Option<String>) {
         let ended = matches!(self.peek(), Kind::LineBreak | Kind::End);
         let span = if ended { self.span(self.previous.end, self.previous.end) } else { self.span_of(self.token) };
-        let reported = self.diagnostics.len();
+        let reported = self.errors.len();
         self.fail(Diagnostic { help, ..error(span, format!("expected {what}, found {}", self.found())) });
-        self.recovery.ran_on = reported < self.diagnostics.len() && (ended || self.token.starts_line);
+        self.recovery.ran_on = reported < self.errors.len() && (ended || self.token.starts_line);
     }
 
     fn found(&self) -> String {
@@ -155,7 +155,7 @@ impl Parser<'_> {
 
     fn unclosed(&mut self, opener: Token) {
         if std::mem::take(&mut self.recovery.ran_on) && self.recovery.stopped {
-            self.diagnostics.pop();
+            self.errors.pop();
             self.recovery.stopped = false;
         }
         let unsure = std::mem::replace(&mut self.recovery.brackets_unsure, true);

@@ -1,7 +1,7 @@
 //! Any text gives a tree with the same text, in bounded stack and about linear time.
 
 use super::parse;
-use crate::diagnostic::{Code, Sources, render};
+use crate::diagnostic::{Code, Diagnostic, Sources, render};
 use crate::syntax::tree::Kind;
 use crate::syntax::{MAX_ERRORS, Parsed, parse_arms, parse_script};
 use std::fmt::Debug;
@@ -33,7 +33,7 @@ const FRAGMENTS: &str = "( ) [ ] { } \" ` ${ \\ / // ' # , ; : :: . .. @ | & - +
 fn assert_sound<T: Debug>(text: &str, parsed: Parsed<T>, sources: &Sources) {
     assert_eq!(parsed.tree.text(), text);
     assert!(parsed.diagnostics.len() <= MAX_ERRORS);
-    if parsed.diagnostics.is_empty() {
+    if !parsed.diagnostics.iter().any(Diagnostic::is_error) {
         let damaged =
             parsed.tree.descendants_with_tokens().any(|part| matches!(part.kind(), Kind::Error | Kind::Skipped));
         assert!(!damaged && !format!("{:?}", parsed.value).contains("Error"), "no error for {text:?}");
@@ -42,7 +42,7 @@ fn assert_sound<T: Debug>(text: &str, parsed: Parsed<T>, sources: &Sources) {
         assert!(text.get(diagnostic.span.start as usize..diagnostic.span.end as usize).is_some(), "{text:?}");
     }
     if let Some(first) = parsed.diagnostics.first() {
-        assert!(render(first, sources, false).starts_with("error["));
+        assert!(render(first, sources, false).starts_with(if first.is_error() { "error[" } else { "warning[" }));
     }
 }
 
@@ -150,5 +150,14 @@ fn flat_things_are_unbounded() {
 fn a_flood_of_errors_is_cut_short() {
     for part in ["f(a;", "s is /[", "'a'\n", ")", "$ /[", "\"\\q\";", "a && ", "<a b ", "<a>b</a>\n"] {
         assert!((1..=MAX_ERRORS).contains(&codes(part.repeat(20_000)).len()), "{part}");
+    }
+}
+
+#[test]
+fn a_flood_of_warnings_hides_no_error() {
+    let warned = "type A = \"a\"\n  \"b\"\n".repeat(100);
+    assert_eq!(codes(warned.clone()), [Code::LikelyMistake; MAX_ERRORS]);
+    for fault in ["let = 1", "f(", "\"\\q\""] {
+        assert_eq!(codes(format!("{warned}{fault}")).last(), Some(&Code::Syntax), "{fault}");
     }
 }
