@@ -34,19 +34,21 @@ local function session()
     return #vim.diagnostic.get(0) == 1
   end)
   assert(vim.diagnostic.get(0)[1].message:find('does not cover "PUT"', 1, true))
-  local head, use = { line = 4, character = 0 }, { line = 5, character = 26 }
+  -- Recent versions offer to count columns in bytes.
+  local encoding = vim.lsp.get_client_by_id(1).offset_encoding
+  local head, use = { line = 4, character = 0 }, { line = 5, character = encoding == "utf-8" and 28 or 26 }
   assert(ask("hover", { position = use }).contents.value:find('verb: "GET"', 1, true))
   assert(ask("definition", { position = use }).range.start.line == 2)
   assert(ask("completion", { position = use })[1].label == "half")
 
   local fixes = ask("codeAction", { range = { start = head, ["end"] = head }, context = { diagnostics = {} } })
-  vim.lsp.util.apply_workspace_edit(fixes[1].edit, "utf-16")
+  vim.lsp.util.apply_workspace_edit(fixes[1].edit, encoding)
   wait_for("end of the diagnostic", function()
     return #vim.diagnostic.get(0) == 0
   end)
-  vim.lsp.util.apply_workspace_edit(ask("rename", { position = use, newName = "method" }), "utf-16")
+  vim.lsp.util.apply_workspace_edit(ask("rename", { position = use, newName = "method" }), encoding)
   local edits = ask("formatting", { options = { tabSize = 2, insertSpaces = true } })
-  vim.lsp.util.apply_text_edits(edits, vim.api.nvim_get_current_buf(), "utf-16")
+  vim.lsp.util.apply_text_edits(edits, vim.api.nvim_get_current_buf(), encoding)
   vim.cmd("write")
 end
 

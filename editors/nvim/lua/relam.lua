@@ -42,6 +42,7 @@ function M.attach()
   -- Neovim 0.7 neither shares clients nor sets these options.
   local id = clients[root]
   if not (id and vim.lsp.get_client_by_id(id)) then
+    ---@diagnostic disable-next-line: deprecated
     id = vim.lsp.start_client(config)
   end
   clients[root] = id
