@@ -78,6 +78,12 @@ fn escape_called<'c>(code: &'c str, module: &str) -> Option<(&'static str, &'c s
     functions.find_map(|function| Some((function, call.strip_prefix(function)?.strip_prefix('(')?)))
 }
 
+/// The quoting function of another module that `code` is a call of, and its argument.
+fn other_quoting_called<'c>(code: &'c str, module: &str) -> Option<(String, &'c str)> {
+    let mut others = ESCAPES.iter().filter(|escape| escape.0 != module && escape.3 == Quotes::Replaces);
+    others.find_map(|escape| escape_called(code, escape.0).map(|(used, rest)| (format!("{}::{used}", escape.0), rest)))
+}
+
 impl Checker<'_> {
     /// An annotation, or an escape that makes all the culprit's values fit. `promise` is where `wanted` is written.
     pub fn mending_advice(&mut self, culprit: &Culprit, wanted: Term, promise: Option<Span>) -> Option<Advice> {
@@ -92,6 +98,12 @@ impl Checker<'_> {
         let (digits, number) = (self.built_in_set(r"/[+-]?\d+/"), self.built_in_set(r"/0|[1-9]\d*/"));
         let as_number = self.surrounded(&culprit.before, number, &culprit.after);
         if self.sets.is_subset(culprit.set, digits).ok()? && self.sets.is_subset(as_number, wanted).ok()? {
+            let minus_zero = self.built_in_set("/-0+/");
+            let others = self.sets.minus(culprit.set, minus_zero);
+            if culprit.after.first() == Some(&Item::Char('.')) && !self.sets.is_subset(culprit.set, others).ok()? {
+                let help = "match the sign apart, and write `int` round the digits alone: the `int` of -0 has no sign";
+                return Some(help.to_owned().into());
+            }
             let fix = self.refilling(hole, &format!("int({code})"), None, "Wrap in `int`".into());
             return Some(Advice {
                 help: format!("write ${{int({code})}}, which has no leading zeros and no `+`"),
@@ -215,17 +227,19 @@ impl Checker<'_> {
                 self.sets.is_subset(culprit.set, escaped).ok()? && self.sets.is_subset(escaped, culprit.set).ok()?;
             is_escaped |= used.is_some() || has_its_type || self.is_made_of(culprit.set, escaped);
             if self.fits_between(before, escaped, after, wanted) {
-                let (help, fix) = match used {
-                    Some((used, rest)) if used != function => {
+                let own = used.filter(|it| it.0 != function).map(|(used, rest)| (format!("{module}::{used}"), rest));
+                let (help, fix) = match own.or_else(|| other_quoting_called(code, module)) {
+                    Some((old, rest)) => {
                         let new = format!("{module}::{function}({rest}{fallback}");
                         let fix = self.refilling(
                             place,
                             &new,
                             mark,
-                            format!("Use `{module}::{function}` in place of `{module}::{used}`"),
+                            format!("Use `{module}::{function}` in place of `{old}`"),
                         );
+                        let or_both = if used.is_some() { "" } else { ", or round it if the reader is to undo both" };
                         (
-                            format!("write {module}::{function}(…){fallback} in place of {module}::{used}(…)"),
+                            format!("write {module}::{function}(…){fallback} in place of {old}(…){or_both}"),
                             fix.filter(|_| rest.ends_with(')')),
                         )
                     }

@@ -96,6 +96,7 @@ fn a_quick_fix_removes_its_error() {
         "output \"<p>\" html::Text \"</p>\"\nprint(\"<p>${read_line()}</p>\")",
         "output `<a href=\"` html::Url `\">`\nprint(`<a href=\"${html::escape(read_line())}\">`)",
         "fn q(s: Str) -> \"SELECT \" sql::String { \"SELECT '${s}'\" }",
+        "output sql::String\nprint(\"${json::quote(read_line())}\")",
         "output json::Number\nprint(\"${read_line[/\\d+/]()}\")",
     ];
     let fixed = scripts.map(|script| {
@@ -109,6 +110,10 @@ fn a_quick_fix_removes_its_error() {
         format!("# {}\n{}\n", action["title"].as_str().unwrap(), text.replace('\r', "␍").trim_end())
     });
     insta::assert_snapshot!(fixed.join("\n"));
+    // `int` would print -0.5 as 0.5.
+    client.open(MAIN, "output json::Number\nprint(\"${read_line[/-?\\d+/]()}.5\")");
+    let signed = json!({ "range": client.diagnostics(MAIN)[0]["range"] });
+    assert_eq!(client.ask(MAIN, "codeAction", signed)["result"], json!([]));
     client.open(MAIN, "let a = 1\nmatch at_end() {}");
     let elsewhere = json!({ "range": { "start": position_after(""), "end": position_after("let") } });
     assert_eq!(client.ask(MAIN, "codeAction", elsewhere)["result"], json!([]));
