@@ -87,7 +87,7 @@ impl Outline {
     }
 }
 
-fn token_at(tree: &Node, offset: usize) -> Option<Leaf> {
+pub fn token_at(tree: &Node, offset: usize) -> Option<Leaf> {
     let start = u32::try_from(offset).ok().filter(|&start| start < tree.text_range().end().into())?;
     tree.covering_element(TextRange::at(start.into(), 1.into())).into_token()
 }

@@ -24,12 +24,17 @@ pub fn repaired(script: &Script, start: usize, end: usize) -> Outline {
     let at_line_end = closers(&text[line_start..line_end]).map(|closers| (String::new(), closers));
     let at_cursor =
         closers(&text[line_start..start]).filter(|_| end < line_end).map(|closers| (closers, String::new()));
+    // An error in the line can hide one further on, such as a block that is still open.
+    let damage = |outline: &Outline| {
+        let line = line_start..=outline.script.text.len() - after.len();
+        (outline.errors.iter().filter(|error| line.contains(&(error.start as usize))).count(), outline.errors.len())
+    };
     let mut best = attempt("", "");
     for (at_cursor, at_line_end) in at_line_end.chain(at_cursor) {
         if best.errors.is_empty() {
             break;
         }
-        best = std::cmp::min_by_key(best, attempt(&at_cursor, &at_line_end), |outline| outline.errors.len());
+        best = std::cmp::min_by_key(best, attempt(&at_cursor, &at_line_end), damage);
     }
     best
 }

@@ -36,6 +36,8 @@ fn broken_code_is_checked_without_echoes() {
         ("fn f() -> Int {\n  if true {\n  1\n}\nprintln(f())\n", &["syntax {"]),
         ("output \"a\"\nprint(\"a\"\n", &["syntax ("]),
         ("fn f(a: Int b: Int) { a + b }\nprintln(f(1, 2))\n", &["syntax :"]),
+        ("for l in lines() {\n  match l {\n    \"a\" ", &["syntax {", "syntax "]),
+        ("for l in lines() {\n  if not (l is /\\d+/) { continue ) }\n  println(int(l))\n}", &["syntax )"]),
         ("use \"none.rlm\" as m\nprintln(m::f())\nprintln(x)\n", &["io \"none.rlm\"", "unknown-name x"]),
     ] {
         client.open(MAIN, script);
@@ -111,6 +113,7 @@ fn completion_offers_what_is_in_scope_in_half_typed_code() {
         ("use \"lib.rlm\" as lib\nlib::§", "greet Id", "hidden"),
         ("use dtd \"page.dtd\" as page\ntype T = page::§", "MimeType", "Str"),
         ("let r = (name: \"a\", age: 1)\nprintln(r.§", "name age trim", "let r"),
+        ("let r = (age: 1)\nfor l in lines() {\n  println(\"${r.§", "age", "r"),
         ("let x = 1 # a §", "", "x let"),
         ("let x = \"a §\"", "", "x let"),
     ] {
