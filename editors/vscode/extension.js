@@ -6,22 +6,14 @@ const { LanguageClient } = require("vscode-languageclient/node");
 /** @type {LanguageClient | undefined} */
 let client;
 
-/**
- * @param {vscode.ExtensionContext} context
- * @returns {Promise<void>}
- */
-async function activate(context) {
+/** @returns {Promise<void>} */
+async function activate() {
   const command = vscode.workspace.getConfiguration("relam").get("path", "relam");
-  const watcher = vscode.workspace.createFileSystemWatcher("**/*.{rlm,dtd}");
-  context.subscriptions.push(watcher);
   client = new LanguageClient(
     "relam",
     "Relam",
     { command, args: ["lsp"] },
-    {
-      documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "relam" })),
-      synchronize: { fileEvents: watcher },
-    },
+    { documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "relam" })) },
   );
   await client.start();
 }

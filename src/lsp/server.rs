@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -40,6 +40,7 @@ pub struct Server<'s> {
     /// Freeing these takes time, so it waits until diagnostics have gone out.
     outdated: Vec<Analysis>,
     reads_markdown: bool,
+    can_watch_files: bool,
 }
 
 impl<'s> Server<'s> {
@@ -47,7 +48,8 @@ impl<'s> Server<'s> {
         let (encoding, folders, documents) = Default::default();
         let (published, due, outdated) = Default::default();
         let workspace = Workspace { files, limits, encoding, folders, documents };
-        Server { output, stage: Stage::Starting, workspace, published, due, outdated, reads_markdown: true }
+        let (stage, reads_markdown, can_watch_files) = (Stage::Starting, true, false);
+        Server { output, stage, workspace, published, due, outdated, reads_markdown, can_watch_files }
     }
 
     pub fn ending(&self) -> Ending {
@@ -63,6 +65,7 @@ impl<'s> Server<'s> {
                 wire::respond(self.output, id, answer)?;
             }
             Message::Notification { method, .. } if method == "exit" => return Ok(Some(self.ending())),
+            Message::Notification { method, .. } if method == "initialized" => self.watch_files()?,
             Message::Notification { method, params } if self.stage == Stage::Running => {
                 if let Err(refusal) = self.take_note(&method, &params) {
                     let message = format!("{method} was ignored: {}", refusal.message);
@@ -165,6 +168,7 @@ impl<'s> Server<'s> {
         self.workspace.encoding = offered.find_map(|name| Encoding::named(name.as_str()?)).unwrap_or_default();
         let formats = entries(&client["textDocument"]["hover"]["contentFormat"]);
         self.reads_markdown = formats.is_empty() || formats.iter().any(|format| format == "markdown");
+        self.can_watch_files = client["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
         entries(&params["workspaceFolders"]).iter().for_each(|folder| self.add_folder(&folder["uri"]));
         self.add_folder(&params["rootUri"]);
         self.stage = Stage::Running;
@@ -180,12 +184,27 @@ impl<'s> Server<'s> {
                 "renameProvider": { "prepareProvider": true },
                 "documentFormattingProvider": true,
                 "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+                "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
             },
         })
     }
 
+    /// Asks to be told when a module or a DTD changes on disk.
+    fn watch_files(&mut self) -> io::Result<()> {
+        if !std::mem::take(&mut self.can_watch_files) {
+            return Ok(());
+        }
+        let options = json!({ "watchers": [{ "globPattern": "**/*.{rlm,dtd,ent,mod}" }] });
+        let watch = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options });
+        wire::request(self.output, "watch", "client/registerCapability", json!({ "registrations": [watch] }))
+    }
+
+    fn folder(&self, uri: &Value) -> Option<PathBuf> {
+        uri.as_str().and_then(uri::to_path).map(|path| self.workspace.canonical(&path))
+    }
+
     fn add_folder(&mut self, uri: &Value) {
-        let folder = uri.as_str().and_then(uri::to_path).map(|path| self.workspace.canonical(&path));
+        let folder = self.folder(uri);
         let folders = &mut self.workspace.folders;
         folders.extend(folder.filter(|folder| !folders.contains(folder)));
     }
@@ -197,7 +216,11 @@ impl<'s> Server<'s> {
         let same = |(old, new): (&str, &str)| (old == new).then_some(old.len());
         let start: usize = lines(text).zip(lines(&formatted)).map_while(same).sum();
         let kept: usize = lines(&text[start..]).rev().zip(lines(&formatted[start..]).rev()).map_while(same).sum();
-        let range = self.workspace.lines(text).between(start, text.len() - kept);
+        let mut range = self.workspace.lines(text).between(start, text.len() - kept);
+        // Unless the edit takes in the line break that the text lacks, Neovim makes a blank line of the new one.
+        if let Some(last) = range["end"]["line"].as_u64().filter(|_| kept == 0 && !text.ends_with(['\n', '\r'])) {
+            range["end"] = json!({ "line": last + 1, "character": 0 });
+        }
         let edit = json!({ "range": range, "newText": formatted[start..formatted.len() - kept] });
         Vec::from_iter((formatted != text).then_some(edit)).into()
     }
@@ -222,6 +245,13 @@ impl<'s> Server<'s> {
                     self.published.withdraw(&script.uri);
                     script.path.iter().for_each(|path| self.outdate_users(Some(path)));
                 }
+            }
+            "workspace/didChangeWorkspaceFolders" => {
+                for removed in entries(&params["event"]["removed"]) {
+                    let removed = self.folder(&removed["uri"]);
+                    self.workspace.folders.retain(|folder| Some(folder) != removed.as_ref());
+                }
+                entries(&params["event"]["added"]).iter().for_each(|folder| self.add_folder(&folder["uri"]));
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.outdate_users(None),
             _ => {}

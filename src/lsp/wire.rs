@@ -121,6 +121,10 @@ pub fn notify(output: &mut dyn Write, method: &str, params: Value) -> io::Result
     write(output, &json!({ "jsonrpc": "2.0", "method": method, "params": params }))
 }
 
+pub fn request(output: &mut dyn Write, id: &str, method: &str, params: Value) -> io::Result<()> {
+    write(output, &json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }))
+}
+
 fn write(output: &mut dyn Write, message: &Value) -> io::Result<()> {
     let body = message.to_string();
     output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;

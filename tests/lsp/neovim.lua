@@ -14,7 +14,18 @@ local function colour_of(line, text)
   return vim.fn.synIDattr(vim.fn.synID(line, vim.fn.getline(line):find(text, 1, true), 1), "name")
 end
 
-local function session()
+local function wait_for_diagnostics(count)
+  wait_for(count .. " diagnostics", function()
+    return #vim.diagnostic.get(0) == count
+  end)
+end
+
+-- Recent versions offer to count columns in bytes.
+local function encoding()
+  return vim.lsp.get_client_by_id(1).offset_encoding
+end
+
+local function mend_a_script()
   assert(vim.bo.filetype == "relam" and vim.bo.commentstring == "# %s")
   for _, case in ipairs({
     { 1, "verbs", "relamComment" },
@@ -30,28 +41,44 @@ local function session()
     assert(colour_of(case[1], case[2]) == case[3], case[2] .. " is " .. colour_of(case[1], case[2]))
   end
 
-  wait_for("diagnostic", function()
-    return #vim.diagnostic.get(0) == 1
-  end)
+  wait_for_diagnostics(1)
   assert(vim.diagnostic.get(0)[1].message:find('does not cover "PUT"', 1, true))
-  -- Recent versions offer to count columns in bytes.
-  local encoding = vim.lsp.get_client_by_id(1).offset_encoding
-  local head, use = { line = 4, character = 0 }, { line = 5, character = encoding == "utf-8" and 28 or 26 }
+  local head, use = { line = 4, character = 0 }, { line = 5, character = encoding() == "utf-8" and 28 or 26 }
   assert(ask("hover", { position = use }).contents.value:find('verb: "GET"', 1, true))
   assert(ask("definition", { position = use }).range.start.line == 2)
   assert(ask("completion", { position = use })[1].label == "half")
 
   local fixes = ask("codeAction", { range = { start = head, ["end"] = head }, context = { diagnostics = {} } })
-  vim.lsp.util.apply_workspace_edit(fixes[1].edit, encoding)
-  wait_for("end of the diagnostic", function()
-    return #vim.diagnostic.get(0) == 0
-  end)
-  vim.lsp.util.apply_workspace_edit(ask("rename", { position = use, newName = "method" }), encoding)
+  vim.lsp.util.apply_workspace_edit(fixes[1].edit, encoding())
+  wait_for_diagnostics(0)
+  vim.lsp.util.apply_workspace_edit(ask("rename", { position = use, newName = "method" }), encoding())
   local edits = ask("formatting", { options = { tabSize = 2, insertSpaces = true } })
-  vim.lsp.util.apply_text_edits(edits, vim.api.nvim_get_current_buf(), encoding)
+  vim.lsp.util.apply_text_edits(edits, vim.api.nvim_get_current_buf(), encoding())
   vim.cmd("write")
 end
 
-local succeeded, cause = pcall(session)
+-- The script and its module are in two folders, with no `.git` above.
+local function rename_in_a_module()
+  vim.fn.mkdir("app/lib", "p")
+  vim.fn.writefile({ 'use "lib/m.rlm" as m', "println(m::f())" }, "app/main.rlm")
+  vim.cmd("edit app/main.rlm")
+  wait_for_diagnostics(1)
+  vim.fn.writefile({ "pub fn f() { 1 }" }, "app/lib/m.rlm")
+  vim.cmd("doautocmd FocusGained")
+  wait_for_diagnostics(0)
+
+  vim.cmd("edit app/lib/m.rlm")
+  vim.api.nvim_buf_set_lines(0, 0, 0, true, { "# not saved yet" })
+  local changes = ask("rename", { position = { line = 1, character = 7 }, newName = "one" })
+  vim.lsp.util.apply_workspace_edit(changes, encoding())
+  vim.cmd("wall")
+  assert(vim.fn.readfile("app/main.rlm")[2] == "println(m::one())")
+  assert(vim.deep_equal(vim.fn.readfile("app/lib/m.rlm"), { "# not saved yet", "pub fn one() { 1 }" }))
+end
+
+local succeeded, cause = pcall(function()
+  mend_a_script()
+  rename_in_a_module()
+end)
 io.stderr:write(cause or "")
 vim.cmd(succeeded and "qall!" or "cquit")

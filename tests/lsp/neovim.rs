@@ -12,7 +12,7 @@ fn neovim_highlights_and_mends_a_script() {
     }
     let folder = tempfile::tempdir().unwrap();
     let script = folder.path().join("a script.rlm");
-    let text = "# verbs\ntype Verb = /GET|PUT/\nlet verb = read_line[Verb]()\nlet half=8 / 2 / 1\nmatch verb {\n  \"GET\" => println(\"😀 ${verb} ${half}\")\n}\n";
+    let text = "# verbs\ntype Verb = /GET|PUT/\nlet verb = read_line[Verb]()\nlet half=8 / 2 / 1\nmatch verb {\n  \"GET\" => println(\"😀 ${verb} ${half}\")\n}";
     std::fs::write(&script, text).unwrap();
     let binaries = Path::new(env!("CARGO_BIN_EXE_relam")).parent().unwrap();
     let mut command = Command::new("nvim");
@@ -26,7 +26,7 @@ fn neovim_highlights_and_mends_a_script() {
     command.arg(&script).args(["-c", "lua dofile(vim.env.ROOT .. '/tests/lsp/neovim.lua')"]);
     command.env("ROOT", ROOT).env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
     command.envs(["XDG_CACHE_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));
-    let output = command.stdin(Stdio::null()).output().unwrap();
+    let output = command.current_dir(&folder).stdin(Stdio::null()).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(
         std::fs::read_to_string(script).unwrap(),

@@ -156,3 +156,16 @@ fn random_edits_are_survived_and_followed_exactly() {
         assert_eq!(client.diagnostics(MAIN), followed, "{text}");
     }
 }
+
+#[test]
+fn a_client_that_can_watch_files_is_asked_to() {
+    let mut client = Client::able(json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } }));
+    let request = client.receive();
+    assert_eq!(request["params"]["registrations"][0]["method"], "workspace/didChangeWatchedFiles");
+    client.send(json!({ "jsonrpc": "2.0", "id": request["id"], "result": null }).to_string().as_bytes());
+    client.open(MAIN, "use \"new.rlm\" as new");
+    assert_eq!(client.faults(MAIN), ["io \"new.rlm\""]);
+    client.save("new.rlm", "");
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+    assert_eq!(client.faults(MAIN), [""; 0]);
+}

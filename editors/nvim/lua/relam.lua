@@ -1,10 +1,10 @@
--- Starts `relam lsp`, once for each project. `vim.g.relam_command` replaces the command, and `false` turns it off.
+-- Starts `relam lsp`. `vim.g.relam_command` replaces the command, and `false` turns it off.
 
 local M = {}
 
----The id of each project's client, by its folder.
----@type table<string, integer?>
-local clients = {}
+---One server has every buffer, since a script can use a module in any folder.
+---@type integer?
+local client_id
 
 ---The nearest folder with a `.git`, or else the file's own.
 ---@param file string
@@ -21,6 +21,23 @@ local function root_of(file)
   return own
 end
 
+---@param client vim.lsp.Client
+---@param buffer integer
+---@return nil
+local function on_attach(client, buffer)
+  local root = root_of(vim.api.nvim_buf_get_name(buffer))
+  local event = { added = { { uri = vim.uri_from_fname(root), name = root } }, removed = {} }
+  client.rpc.notify("workspace/didChangeWorkspaceFolders", { event = event })
+  -- Neovim seldom watches files, so the server looks at them again whenever the user comes back.
+  vim.api.nvim_create_autocmd({ "BufEnter", "FocusGained" }, {
+    group = vim.api.nvim_create_augroup("relam_" .. buffer, {}),
+    buffer = buffer,
+    callback = function()
+      client.rpc.notify("workspace/didChangeWatchedFiles", { changes = {} })
+    end,
+  })
+end
+
 ---Attaches the current buffer.
 ---@return nil
 function M.attach()
@@ -33,23 +50,18 @@ function M.attach()
   if not command or file == "" or vim.bo.buftype ~= "" or vim.fn.executable(command[1]) == 0 then
     return
   end
-  local root = root_of(file)
-  local config = { name = "relam", cmd = command, root_dir = root }
-  if vim.lsp.start then
-    vim.lsp.start(config)
-    return
-  end
-  -- Neovim 0.7 neither shares clients nor sets these options.
-  local id = clients[root]
-  if not (id and vim.lsp.get_client_by_id(id)) then
+  if not (client_id and vim.lsp.get_client_by_id(client_id)) then
     ---@diagnostic disable-next-line: deprecated
-    id = vim.lsp.start_client(config)
+    local start = vim.lsp.start or vim.lsp.start_client
+    client_id = start({ name = "relam", cmd = command, root_dir = root_of(file), on_attach = on_attach })
   end
-  clients[root] = id
-  if id then
-    vim.lsp.buf_attach_client(0, id)
-    vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
-    vim.bo.tagfunc = "v:lua.vim.lsp.tagfunc"
+  if client_id then
+    vim.lsp.buf_attach_client(0, client_id)
+    -- Neovim 0.7 does not set these itself.
+    if not vim.lsp.start then
+      vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
+      vim.bo.tagfunc = "v:lua.vim.lsp.tagfunc"
+    end
   end
 end
 
