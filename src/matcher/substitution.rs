@@ -1,18 +1,24 @@
 //! A `rewrite` that only puts short constants in place of single ASCII characters, as most escapes do. It needs no
 //! state, so the text is copied while it is searched.
 
-use super::Engine;
 use super::scan::Scanner;
 use super::stride::ByteSet;
+use super::{Engine, PADDING};
 use crate::pattern::{Automaton, State, StateId, Tag};
 
 /// The most bytes that replace one.
 pub const LONGEST: usize = 15;
 
+/// Each swap takes a pass over the window.
+const MOST_SWAPS: usize = 4;
+const SWAP_WINDOW: usize = 32;
+
 pub struct Substitution {
     pub(super) changed: ByteSet,
     /// What each byte becomes, with its length last.
     pub(super) entries: [[u8; LONGEST + 1]; 256],
+    /// If it only puts one byte for another, a few times: each with the bits that change. Then no byte moves.
+    swaps: Option<Vec<[[u8; SWAP_WINDOW]; 2]>>,
     scanner: Scanner,
 }
 
@@ -29,13 +35,22 @@ impl Substitution {
             entry[..LONGEST].get_mut(..text.len())?.copy_from_slice(text);
             entry[LONGEST] = text.len() as u8;
         }
-        Some(Substitution { changed: ByteSet::of(|byte| arm_of[usize::from(byte)].is_some(), false), entries, scanner })
+        let changed = ByteSet::of(|byte| arm_of[usize::from(byte)].is_some(), false);
+        let swap = |byte: u8| {
+            let entry = entries[usize::from(byte)];
+            (entry[LONGEST] == 1).then_some([byte, byte ^ entry[0]].map(|it| [it; SWAP_WINDOW]))
+        };
+        let swaps: Option<Vec<_>> = (0..128).filter(|&byte| changed.contains(byte)).map(swap).collect();
+        Some(Substitution { changed, entries, swaps: swaps.filter(|swaps| swaps.len() <= MOST_SWAPS), scanner })
     }
 
     /// Appends what `bytes[..len]` becomes. It is quickest with padding after those, and with room in `out` for
     /// `LONGEST` times as many and padding too.
     #[inline(always)]
     pub fn apply(&self, bytes: &[u8], len: usize, out: &mut Vec<u8>) {
+        if let Some(swaps) = self.swaps.as_ref().filter(|_| len + PADDING <= bytes.len()) {
+            return swap_bytes(swaps, bytes, len, out);
+        }
         match self.scanner {
             #[cfg(target_arch = "x86_64")]
             Scanner::Avx2(avx2) if avx2.substitute(self, bytes, len, out) => {}
@@ -53,6 +68,21 @@ impl Substitution {
         }
         out.extend_from_slice(text);
     }
+}
+
+/// The text has its padding. No branch depends on what it holds.
+fn swap_bytes(swaps: &[[[u8; SWAP_WINDOW]; 2]], bytes: &[u8], len: usize, out: &mut Vec<u8>) {
+    let end = out.len() + len;
+    for window in &bytes.as_chunks::<SWAP_WINDOW>().0[..len.div_ceil(SWAP_WINDOW)] {
+        let mut swapped = *window;
+        for [old, change] in swaps {
+            for lane in 0..SWAP_WINDOW {
+                swapped[lane] ^= change[lane] & u8::from(window[lane] == old[lane]).wrapping_neg();
+            }
+        }
+        out.extend_from_slice(&swapped);
+    }
+    out.truncate(end);
 }
 
 /// For each ASCII character, the arm that takes it, if every path comes back to the start after one step.

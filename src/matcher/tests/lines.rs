@@ -72,14 +72,16 @@ fn a_substitution_is_the_rewrite_that_it_stands_for() {
     let mut rng = Rng::with_seed(18);
     let automaton = rewriting(&["a", "([a-c])", "\0|\x7f", "1"]);
     let arms: [&[u8]; 4] = [b"", b"x", b"fifteen bytes..", "é".as_bytes()];
-    for engine in [Engine::Table, Engine::Portable] {
-        let substitution = Substitution::new(&automaton, &arms, engine).unwrap();
+    let (swapping, swaps) = (rewriting(&["a", "([a-c])", "1"]), [&b"1"[..], b"x", b"a"]);
+    let cases = [(&automaton, &arms[..], Engine::Table), (&automaton, &arms, Engine::Portable)];
+    for (automaton, arms, engine) in cases.into_iter().chain([(&swapping, &swaps[..], Engine::Table)]) {
+        let substitution = Substitution::new(automaton, arms, engine).unwrap();
         for _ in 0..1000 {
             let rarity = 1 << rng.u32(..7);
             let text: String =
                 (0..rng.usize(..150)).map(|_| if rng.u32(..rarity) == 0 { letter(&mut rng) } else { 'z' }).collect();
             let (mut expected, mut passed) = (b"<".to_vec(), 0);
-            for event in reference(&automaton, &text).unwrap().1 {
+            for event in reference(automaton, &text).unwrap().1 {
                 match automaton.tags[event.tag as usize] {
                     Tag::BeginMatch => expected.extend(&text.as_bytes()[passed..event.at]),
                     Tag::EndMatch { arm } => {
