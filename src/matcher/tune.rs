@@ -52,8 +52,10 @@ impl Sample {
 pub fn tune(dfa: &mut Dfa, stepper: &mut Stepper, sample: &Sample) {
     let bytes = &sample.bytes[..];
     let mut visits: BTreeMap<Row, Vec<usize>> = BTreeMap::new();
-    for (at, &row) in sample.rows.iter().enumerate() {
-        visits.entry(row).or_default().push(at);
+    let mut at = 0;
+    for stay in sample.rows.chunk_by(PartialEq::eq) {
+        visits.entry(stay[0]).or_default().extend(at..at + stay.len());
+        at += stay.len();
     }
     // A state that only ends subjects may be final, and must stay so.
     visits.retain(|_, places| places.len() >= MIN_VISITS && places.iter().any(|&at| bytes[at] != END));
