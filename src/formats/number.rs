@@ -21,7 +21,8 @@ pub fn show_short_int(number: i64) -> Option<([u8; 8], usize)> {
     let twos = hundreds | (fours - 100 * hundreds) << 16;
     let tens = (twos * 103) >> 10 & 0xf_000f_000f_000f;
     let digits = tens | (twos - 10 * tens) << 8;
-    let leading_zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    // Not from the digits, so that what is written next need not wait for them.
+    let leading_zeros: usize = (1..8).map(|power| usize::from(number < 10_u64.pow(power))).sum();
     Some((((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 8 - leading_zeros))
 }
 
