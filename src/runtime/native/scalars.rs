@@ -97,6 +97,9 @@ impl Emitter<'_, '_, '_, '_> {
             let joined = self.code.ins().ushr_imm_u(joined, bits);
             number = if kept == -1 { joined } else { self.code.ins().band_imm_u(joined, kept) };
         }
-        self.set_scalar(to, INT, number);
+        match !text.is_static() && to.index() == text.index() {
+            true => self.set_scalar_over_text(to, INT, number),
+            false => self.set_scalar(to, INT, number),
+        }
     }
 }

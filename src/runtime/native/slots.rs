@@ -68,7 +68,8 @@ impl<'e> Emitter<'e, '_, '_, '_> {
         self.store(payload, self.registers, register.index() as i32 * SIZE + PAYLOAD);
     }
 
-    fn overwrite(&mut self, register: Slot, value: Words) {
+    /// Counts nothing.
+    pub fn overwrite(&mut self, register: Slot, value: Words) {
         self.store(value.head, self.registers, register.index() as i32 * SIZE + HEAD);
         self.set_payload(register, value.payload);
     }
@@ -84,6 +85,19 @@ impl<'e> Emitter<'e, '_, '_, '_> {
     pub fn set_scalar(&mut self, register: Slot, tag: i64, payload: Word) {
         let head = self.constant(tag);
         self.share(register, Words { head, payload });
+    }
+
+    /// The same, for a register that is known to hold a text.
+    pub fn set_scalar_over_text(&mut self, register: Slot, tag: i64, payload: Word) {
+        let text = self.head(register);
+        let owners = self.load(text, OWNERS);
+        let others = self.code.ins().iadd_imm_s(owners, -1);
+        let let_go = |this: &mut Self| {
+            this.store(others, text, OWNERS);
+            let head = this.constant(tag);
+            this.overwrite(register, Words { head, payload });
+        };
+        self.either(others, let_go, |this| this.set_scalar(register, tag, payload));
     }
 
     pub fn clear(&mut self, register: Slot) {
