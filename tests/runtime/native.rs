@@ -76,3 +76,24 @@ fn the_flag_for_tables_changes_no_result() {
         assert_eq!(String::from_utf8_lossy(&output.stdout), format!("{}\n", (0..400_000).map(|n| n % 7).sum::<u64>()));
     }
 }
+
+#[test]
+fn a_list_grows_apart_from_its_copies_and_keeps_its_texts_alive() {
+    let source = r#"
+        var kept: List[List[Str]] = []
+        for turn in 0..6 {
+          var words: List[Str] = []
+          var lengths: List[Int] = []
+          for word in split("${turn}a,b${turn},c,d,e,f,g,h,i,j", ",") {
+            words ++= [if turn % 3 == 2 and word == "c" { "${turn}!" } else { word }]
+            lengths ++= [len(word) + int("${turn}0")]
+            if turn % 2 == 1 and word == "d" { kept ++= [words] }
+          }
+          println("${words.join("")} ${lengths[0] ?? 0} ${lengths[9] ?? 0}")
+        }
+        for words in kept { println(words.join("")) }"#;
+    script(source).prints(
+        "0ab0cdefghij 2 1\n1ab1cdefghij 12 11\n2ab22!defghij 22 21\n3ab3cdefghij 32 31\n4ab4cdefghij 42 41\n\
+         5ab55!defghij 52 51\n1ab1cd\n3ab3cd\n5ab55!d\n",
+    );
+}

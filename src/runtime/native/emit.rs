@@ -126,6 +126,7 @@ impl Emitter<'_, '_, '_, '_> {
             Op::Field { to, tuple, index } => self.field(to, tuple, index),
             Op::Get { to, collection, key, .. } if self.walks_lists() => self.item(to, collection, key, op),
             Op::Len { to, of } if self.walks_lists() => self.list_len(to, of),
+            Op::Push { list, item } => self.push(list, item)?,
             Op::ParseInt { to, text } => self.parse_int(to, text),
             Op::Mark { to } => self.mark(to),
             Op::Write { ref pieces } => self.write(pieces, None)?,

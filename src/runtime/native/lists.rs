@@ -1,4 +1,4 @@
-//! Reading lists and tuples. Any other collection is handed over.
+//! Reading lists and tuples, and adding to a list. Any other collection is handed over.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value as Word};
@@ -6,7 +6,9 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value as Word};
 use super::emit::Emitter;
 use super::slots::Words;
 use crate::runtime::bytecode::{Op, Slot};
-use crate::runtime::value::layout::{HEAD, INT, LIST, NOTHING, PAYLOAD, SIZE, TAG_BITS, VecFields};
+use crate::runtime::value::layout::{
+    HEAD, INT, LIST, LIST_OWNERS, NOTHING, OWNERS, PAYLOAD, PIECES, SIZE, TAG_BITS, VecFields,
+};
 
 impl Emitter<'_, '_, '_, '_> {
     /// A list's words, and its length.
@@ -52,6 +54,53 @@ impl Emitter<'_, '_, '_, '_> {
     pub fn list_len(&mut self, to: Slot, list: Slot) {
         let (_, len) = self.list(list);
         self.set_scalar(to, INT, len);
+    }
+
+    /// Of a text or an `Int`, to a list that has room and no other owner.
+    pub fn push(&mut self, list: Slot, slot: Slot) -> Option<()> {
+        let seen = &self.machine.native.seen[self.op];
+        let is_text = seen.pieces[0].texts == seen.runs;
+        (is_text || seen.pieces[0].ints == seen.runs).then_some(())?;
+        let ((Words { head: list, .. }, _), item, vector) = (self.list(list), self.words(slot), VecFields::of_list());
+        let wrong = match is_text {
+            true => self.code.ins().band_imm_u(item.head, TAG_BITS),
+            false => self.code.ins().bxor_imm_u(item.head, INT),
+        };
+        let owners = self.load(list, LIST_OWNERS);
+        let others = self.code.ins().bxor_imm_u(owners, 1);
+        let wrong = self.code.ins().bor(wrong, others);
+        self.hand_over_if(wrong);
+        let (len, capacity) = (self.load(list, vector.len), self.load(list, vector.capacity));
+        self.hand_over_when(len, IntCC::Equal, capacity);
+
+        let (first, offset) =
+            (self.load(list, vector.pointer), self.code.ins().ishl_imm_u(len, i64::from(SIZE.ilog2())));
+        let (place, longer) = (self.code.ins().iadd(first, offset), self.code.ins().iadd_imm_u(len, 1));
+        self.store(item.head, place, HEAD);
+        self.store(item.payload, place, PAYLOAD);
+        self.store(longer, list, vector.len);
+        if is_text {
+            self.count_piece(list, len, item.head);
+        }
+        if slot.is_last_use() {
+            let none = self.none();
+            self.overwrite(slot, none);
+        } else if is_text {
+            let owners = self.load(item.head, OWNERS);
+            let more = self.code.ins().iadd_imm_u(owners, 1);
+            self.store(more, item.head, OWNERS);
+        }
+        Some(())
+    }
+
+    /// Keeps track of whether a list, which had `len` items, holds pieces of one text alone.
+    fn count_piece(&mut self, list: Word, len: Word, text: Word) {
+        let ([known, count], zero) = (PIECES.map(|offset| self.load(list, offset)), self.constant(0));
+        let (known, count) = (self.code.ins().select(len, known, text), self.code.ins().select(len, count, zero));
+        let (is_same, count) = (self.code.ins().icmp(IntCC::Equal, known, text), self.code.ins().iadd_imm_u(count, 1));
+        let known = self.code.ins().select(is_same, text, zero);
+        self.store(known, list, PIECES[0]);
+        self.store(count, list, PIECES[1]);
     }
 
     /// Of one list, or of two side by side.

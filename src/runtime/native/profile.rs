@@ -3,7 +3,7 @@
 use crate::runtime::bytecode::Op;
 use crate::runtime::frame::Frame;
 
-/// One piece that an op writes.
+/// One piece that an op writes or pushes.
 #[derive(Clone, Copy, Default)]
 pub struct Piece {
     pub texts: u32,
@@ -30,7 +30,11 @@ impl Seen {
         {
             self.lists += u32::from(frame.get(collection).is_list());
         }
-        let (Op::Write { pieces } | Op::Print { pieces, .. }) = op else { return };
+        let pieces = match op {
+            Op::Write { pieces } | Op::Print { pieces, .. } => pieces,
+            Op::Push { item, .. } => std::slice::from_ref(item),
+            _ => return,
+        };
         self.pieces.resize(pieces.len(), Piece::default());
         for (seen, &piece) in self.pieces.iter_mut().zip(pieces) {
             let value = frame.get(piece);

@@ -25,6 +25,12 @@ pub const OWNERS: i32 = offset_of!(Buffer, owners) as i32;
 /// From a text's head to its buffer's first byte. The low half of its payload is its start, and the high its length.
 pub const TEXT_BYTES: i32 = size_of::<Buffer>() as i32;
 
+/// From a list's head, tag and all, to its count of owners and to its items.
+pub const LIST_OWNERS: i32 = offset_of!(Shared<Items>, owners) as i32 - LIST as i32;
+const ITEMS: usize = offset_of!(Shared<Items>, contents) - super::LIST;
+/// Likewise to the head of the one text that its items are known to be pieces of, or else zero, and to their number.
+pub const PIECES: [i32; 2] = [(ITEMS + Items::PIECES[0]) as i32, (ITEMS + Items::PIECES[1]) as i32];
+
 /// The offsets of a `Vec`'s three words.
 #[derive(Clone, Copy)]
 pub struct VecFields {
@@ -47,7 +53,7 @@ impl VecFields {
 
     /// From a list's head, tag and all. The list starts at the index in its payload.
     pub fn of_list() -> VecFields {
-        VecFields::at::<Value>(offset_of!(Shared<Items>, contents) + Items::VALUES - super::LIST)
+        VecFields::at::<Value>(ITEMS + Items::VALUES)
     }
 }
 

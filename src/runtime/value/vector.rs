@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::hint::select_unpredictable;
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, offset_of};
 use std::ptr::NonNull;
 
 use super::{Shared, Value};
@@ -11,13 +11,15 @@ pub(super) type Vector = Box<Shared<Items>>;
 
 pub(super) struct Items {
     values: Vec<Value>,
-    /// If it is known that the values own nothing but pieces of one text: its head, and how many they are.
-    pieces: Option<(NonNull<u8>, usize)>,
+    /// If it is known that the values own nothing but pieces of one text: its head, and then how many they are.
+    pieces_of: Option<NonNull<u8>>,
+    piece_count: usize,
 }
 
 impl Items {
-    /// The offset of `values`, for native code.
-    pub const VALUES: usize = std::mem::offset_of!(Items, values);
+    /// The offsets of the fields, for native code.
+    pub const VALUES: usize = offset_of!(Items, values);
+    pub const PIECES: [usize; 2] = [offset_of!(Items, pieces_of), offset_of!(Items, piece_count)];
 
     #[inline(always)]
     pub fn values(&self) -> &Vec<Value> {
@@ -26,7 +28,7 @@ impl Items {
 
     #[inline(always)]
     pub fn values_mut(&mut self) -> &mut Vec<Value> {
-        self.pieces = None;
+        self.pieces_of = None;
         &mut self.values
     }
 
@@ -35,13 +37,15 @@ impl Items {
     #[inline(always)]
     pub unsafe fn note_pieces(&mut self, text: &Value, count: usize) {
         // With no piece among them, nothing keeps the text alive.
-        self.pieces = Some((select_unpredictable(count > 0, text.head, Value::NONE.head), count));
+        (self.pieces_of, self.piece_count) =
+            (Some(select_unpredictable(count > 0, text.head, Value::NONE.head)), count);
     }
 
     /// Empties it at one stroke, if it holds only scalars and pieces of a text that lives on.
     #[inline(always)]
     pub fn release_pieces(&mut self) -> bool {
-        let Some((head, pieces)) = self.pieces.take().or_else(|| self.count_pieces()) else { return false };
+        let known = self.pieces_of.take().map(|head| (head, self.piece_count));
+        let Some((head, pieces)) = known.or_else(|| self.count_pieces()) else { return false };
         match ManuallyDrop::new(Value { head, payload: 0 }).owners() {
             Some(owners) if owners.get() <= pieces => return false,
             Some(owners) => owners.set(owners.get() - pieces),
@@ -90,7 +94,7 @@ pub(super) fn spare_vector(len: usize) -> Vector {
     });
     spare.flatten().unwrap_or_else(|| {
         let values = Vec::with_capacity(len.min(MAX_SPARE_CAPACITY));
-        Box::new(Shared { owners: Cell::new(1), contents: Items { values, pieces: None } })
+        Box::new(Shared { owners: Cell::new(1), contents: Items { values, pieces_of: None, piece_count: 0 } })
     })
 }
 
