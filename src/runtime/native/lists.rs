@@ -7,7 +7,7 @@ use super::emit::Emitter;
 use super::slots::Words;
 use crate::runtime::bytecode::{Op, Slot};
 use crate::runtime::value::layout::{
-    HEAD, INT, LIST, LIST_OWNERS, NOTHING, OWNERS, PAYLOAD, PIECES, SIZE, TAG_BITS, VecFields,
+    HEAD, INT, LIST, LIST_OWNERS, NOTHING, PAYLOAD, PIECES, SIZE, TAG_BITS, VecFields,
 };
 
 impl Emitter<'_, '_, '_, '_> {
@@ -20,11 +20,16 @@ impl Emitter<'_, '_, '_, '_> {
         (list, self.code.ins().isub(end, list.payload))
     }
 
-    fn item_at(&mut self, list: Words, index: Word) -> Words {
-        let (first, index) =
-            (self.load(list.head, VecFields::of_list().pointer), self.code.ins().iadd(list.payload, index));
+    /// `index` counts from the start of the storage, which may lie before the list's first item.
+    fn stored_address(&mut self, list: Word, index: Word) -> Word {
+        let first = self.load(list, VecFields::of_list().pointer);
         let offset = self.code.ins().ishl_imm_u(index, i64::from(SIZE.ilog2()));
-        let address = self.code.ins().iadd(first, offset);
+        self.code.ins().iadd(first, offset)
+    }
+
+    fn item_at(&mut self, list: Words, index: Word) -> Words {
+        let index = self.code.ins().iadd(list.payload, index);
+        let address = self.stored_address(list.head, index);
         Words { head: self.load(address, HEAD), payload: self.load(address, PAYLOAD) }
     }
 
@@ -73,9 +78,7 @@ impl Emitter<'_, '_, '_, '_> {
         let (len, capacity) = (self.load(list, vector.len), self.load(list, vector.capacity));
         self.hand_over_when(len, IntCC::Equal, capacity);
 
-        let (first, offset) =
-            (self.load(list, vector.pointer), self.code.ins().ishl_imm_u(len, i64::from(SIZE.ilog2())));
-        let (place, longer) = (self.code.ins().iadd(first, offset), self.code.ins().iadd_imm_u(len, 1));
+        let (place, longer) = (self.stored_address(list, len), self.code.ins().iadd_imm_u(len, 1));
         self.store(item.head, place, HEAD);
         self.store(item.payload, place, PAYLOAD);
         self.store(longer, list, vector.len);
@@ -83,12 +86,10 @@ impl Emitter<'_, '_, '_, '_> {
             self.count_piece(list, len, item.head);
         }
         if slot.is_last_use() {
-            let none = self.none();
-            self.overwrite(slot, none);
+            self.vacate(slot);
         } else if is_text {
-            let owners = self.load(item.head, OWNERS);
-            let more = self.code.ins().iadd_imm_u(owners, 1);
-            self.store(more, item.head, OWNERS);
+            let one = self.constant(1);
+            self.add_owners(item.head, one);
         }
         Some(())
     }

@@ -68,10 +68,22 @@ impl<'e> Emitter<'e, '_, '_, '_> {
         self.store(payload, self.registers, register.index() as i32 * SIZE + PAYLOAD);
     }
 
-    /// Counts nothing.
-    pub fn overwrite(&mut self, register: Slot, value: Words) {
+    fn overwrite(&mut self, register: Slot, value: Words) {
         self.store(value.head, self.registers, register.index() as i32 * SIZE + HEAD);
         self.set_payload(register, value.payload);
+    }
+
+    /// Empties a register whose value has moved elsewhere, count and all.
+    pub fn vacate(&mut self, register: Slot) {
+        let none = self.none();
+        self.overwrite(register, none);
+    }
+
+    /// `change` may be negative, but must leave the text an owner.
+    pub fn add_owners(&mut self, text: Word, change: Word) {
+        let owners = self.load(text, OWNERS);
+        let owners = self.code.ins().iadd(owners, change);
+        self.store(owners, text, OWNERS);
     }
 
     /// Puts a value in a register, which takes over whatever count it had.
@@ -129,10 +141,9 @@ impl<'e> Emitter<'e, '_, '_, '_> {
         let was_part = self.code.ins().uextend(I64, was_part);
         let is_usual = self.code.ins().bor(was_part, was_scalar);
         let recount = |this: &mut Self| {
-            let (owners, is_scalar) = (this.load(whole.head, OWNERS), this.code.ins().band_imm_u(part.head, 1));
+            let is_scalar = this.code.ins().band_imm_u(part.head, 1);
             let change = this.code.ins().isub(was_scalar, is_scalar);
-            let owners = this.code.ins().iadd(owners, change);
-            this.store(owners, whole.head, OWNERS);
+            this.add_owners(whole.head, change);
             this.overwrite(register, part);
         };
         self.either(is_usual, recount, |this| {
@@ -144,8 +155,7 @@ impl<'e> Emitter<'e, '_, '_, '_> {
     pub fn transfer(&mut self, to: Slot, from: Slot) {
         let value = self.words(from);
         if from.is_last_use() {
-            let none = self.none();
-            self.overwrite(from, none);
+            self.vacate(from);
             self.replace(to, value);
         } else {
             self.share(to, value);
